@@ -1,0 +1,100 @@
+// Package protocol carries calls between the engine and a plugin process, as
+// plugin.proto defines them. Plugin authors use the SDK, not this package.
+package protocol
+
+import (
+	"context"
+
+	"github.com/chipform/chipform/schemas"
+	"github.com/chipform/chipform/schemas/signal"
+)
+
+// Plugin is one side of the protocol as the other sees it. An error means that
+// the call broke; a fault in the spec comes back as a diagnostic in the reply.
+type Plugin interface {
+	// Describe returns the schemas of the plugin's block types.
+	Describe(ctx context.Context) (schemas.Manifest, error)
+	// Evaluate checks a block that is not a process. It replies with an Outcome.
+	Evaluate(ctx context.Context, request EvaluateRequest, events Events) (Reply, error)
+	// Model checks a process. It replies with its Model.
+	Model(ctx context.Context, request ModelRequest, events Events) (Reply, error)
+	// Probe replies with one of the Answers for each question.
+	Probe(ctx context.Context, request ProbeRequest, events Events) (Reply, error)
+	// Design replies with a block's Design for one process. It may ask questions.
+	Design(ctx context.Context, request DesignRequest, events Events) (Reply, error)
+	// Simulate cuts with the programs wired in. It replies with an Outcome.
+	Simulate(ctx context.Context, request SimulateRequest, events Events) (Reply, error)
+	// Assess replies with a controller's Outcome, whose results follow the
+	// Assessment of its schema.
+	Assess(ctx context.Context, request AssessRequest, events Events) (Reply, error)
+}
+
+// Events takes what a plugin sends before its reply. The engine may leave any
+// of them nil; a plugin always finds them set. An error from one ends the call
+// and is returned by it.
+type Events struct {
+	Progress func(schemas.Progress)
+	Samples  func(schemas.Samples) error
+	// Ask works only during Design.
+	Ask func([]schemas.Question) ([]schemas.Answer, error)
+}
+
+// Reply ends a call. With an error among its Diagnostics, the rest is void.
+type Reply struct {
+	Diagnostics []schemas.Diagnostic `json:"diagnostics"`
+	Outcome     schemas.Outcome      `json:"outcome"`
+	Model       schemas.Model        `json:"model"`
+	Design      schemas.Design       `json:"design"`
+	Answers     []schemas.Answer     `json:"answers"`
+}
+
+// EvaluateRequest is the argument of Plugin.Evaluate.
+type EvaluateRequest struct {
+	Block schemas.Block `json:"block"`
+}
+
+// ModelRequest is the argument of Plugin.Model.
+type ModelRequest struct {
+	Process schemas.Block `json:"process"`
+	// Stations asks for the stations too, which only controllers need.
+	Stations bool `json:"stations"`
+}
+
+// ProbeRequest is the argument of Plugin.Probe.
+type ProbeRequest struct {
+	Process   schemas.Block      `json:"process"`
+	Questions []schemas.Question `json:"questions"`
+}
+
+// DesignRequest is the argument of Plugin.Design.
+type DesignRequest struct {
+	Block   schemas.Block `json:"block"`
+	Process schemas.Block `json:"process"`
+	Model   schemas.Model `json:"model"`
+	// Designs holds, for a controller, those of the process's disturbances,
+	// sensors and actuators.
+	Designs []schemas.Design `json:"designs"`
+	Seed    uint64           `json:"seed"`
+}
+
+// SimulateRequest is the argument of Plugin.Simulate.
+type SimulateRequest struct {
+	Process  schemas.Block    `json:"process"`
+	Programs []signal.Program `json:"programs"`
+	Seed     uint64           `json:"seed"`
+	// Trace asks for samples.
+	Trace bool `json:"trace"`
+}
+
+// AssessRequest is the argument of Plugin.Assess.
+type AssessRequest struct {
+	Controller schemas.Block `json:"controller"`
+	Process    schemas.Block `json:"process"`
+	Model      schemas.Model `json:"model"`
+	// Designs holds every design of the process, the controller's own too.
+	Designs []schemas.Design `json:"designs"`
+	// Controlled and Uncontrolled are the process's results with and without
+	// its controllers.
+	Controlled   map[string]any `json:"controlled"`
+	Uncontrolled map[string]any `json:"uncontrolled"`
+}

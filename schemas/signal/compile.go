@@ -1,0 +1,68 @@
+package signal
+
+import (
+	"fmt"
+	"math"
+)
+
+// Check finds every fault that does not depend on the time step: unknown
+// names, units that do not match, an input with two drivers, an algebraic
+// loop. A failure is an [*Error].
+func Check(programs []Program, plant Plant) error {
+	_, err := wire(programs, plant)
+	return err
+}
+
+// StepFor returns the longest time step, up to longest, that divides the
+// shortest sample period of the programs.
+func StepFor(programs []Program, longest float64) float64 {
+	shortest := math.Inf(1)
+	for _, program := range programs {
+		if program.Period > 0 {
+			shortest = min(shortest, program.Period)
+		}
+	}
+	if math.IsInf(shortest, 1) {
+		return longest
+	}
+	return shortest / math.Max(1, math.Ceil(shortest/longest-1e-9))
+}
+
+// Compile wires the programs for a loop with the given time step, in seconds.
+// A program samples at the step nearest to each multiple of its period.
+func Compile(programs []Program, plant Plant, step float64, seed uint64) (*Interpreter, error) {
+	if step <= 0 || !finite(step) {
+		return nil, fmt.Errorf("the time step must be above zero, not %g", step)
+	}
+	w, err := wire(programs, plant)
+	if err != nil {
+		return nil, err
+	}
+	sensed := len(plant.Outputs)
+	m := &Interpreter{
+		Driven: make([]float64, len(plant.Inputs)),
+		values: make([]float64, sensed+len(w.cells)),
+		code:   make([]instruction, len(w.cells)),
+		drives: w.drives, taps: w.taps, step: step,
+	}
+	m.Sensed = m.values[:sensed:sensed]
+	for _, program := range programs {
+		if program.Period > 0 && program.Period < step*(1-1e-9) {
+			return nil, &Error{program.Name, fmt.Sprintf("it samples every %g s, but the loop steps only every %g s", program.Period, step)}
+		}
+		m.clocks = append(m.clocks, clock{period: max(program.Period, step)})
+	}
+	for i, index := range w.order {
+		c := w.cells[index]
+		name := programs[c.program].Name
+		in, err := c.node.instruct(name, m.clocks[c.program].period, seed)
+		if err != nil {
+			return nil, &Error{name, fmt.Sprintf("node %q: %v", c.node.Name, err)}
+		}
+		in.clock, in.in, in.out = c.program, c.in, sensed+index
+		if m.code[i] = in; c.node.deferred() {
+			m.deferred = append(m.deferred, &m.code[i])
+		}
+	}
+	return m, nil
+}
