@@ -1,0 +1,27 @@
+version: "2"
+linters:
+  default: standard
+  enable:
+    - errorlint
+    - misspell
+    - nilerr
+    - revive
+    - unconvert
+    - unparam
+  settings:
+    errcheck:
+      exclude-functions:
+        - fmt.Fprint
+        - fmt.Fprintf
+        - fmt.Fprintln
+    staticcheck:
+      # Errors reach users as whole sentences, some ending in a question.
+      checks: ["all", "-ST1005"]
+    revive:
+      enable-default-rules: true
+      rules:
+        - name: error-strings
+          disabled: true
+formatters:
+  enable:
+    - gofmt

@@ -1,0 +1,138 @@
+package protocol
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"google.golang.org/grpc"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/chipform/chipform/schemas"
+	"github.com/chipform/chipform/schemas/protocol/internal/pb"
+)
+
+// client is the engine's end of the connection.
+type client struct{ rpc pb.PluginClient }
+
+func (c client) Describe(ctx context.Context) (schemas.Manifest, error) {
+	manifest, err := c.rpc.Describe(ctx, &pb.DescribeRequest{})
+	if err != nil {
+		return schemas.Manifest{}, err
+	}
+	return decode[schemas.Manifest](manifest)
+}
+
+func (c client) Evaluate(ctx context.Context, request EvaluateRequest, events Events) (Reply, error) {
+	return call(ctx, c.rpc.Evaluate, request, &pb.EvaluateRequest{}, events)
+}
+
+func (c client) Model(ctx context.Context, request ModelRequest, events Events) (Reply, error) {
+	return call(ctx, c.rpc.Model, request, &pb.ModelRequest{}, events)
+}
+
+func (c client) Probe(ctx context.Context, request ProbeRequest, events Events) (Reply, error) {
+	return call(ctx, c.rpc.Probe, request, &pb.ProbeRequest{}, events)
+}
+
+func (c client) Simulate(ctx context.Context, request SimulateRequest, events Events) (Reply, error) {
+	return call(ctx, c.rpc.Simulate, request, &pb.SimulateRequest{}, events)
+}
+
+func (c client) Assess(ctx context.Context, request AssessRequest, events Events) (Reply, error) {
+	return call(ctx, c.rpc.Assess, request, &pb.AssessRequest{}, events)
+}
+
+func (c client) Design(ctx context.Context, request DesignRequest, events Events) (Reply, error) {
+	message, err := encode(request, &pb.DesignRequest{})
+	if err != nil {
+		return Reply{}, err
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	stream, err := c.rpc.Design(ctx)
+	if err != nil {
+		return Reply{}, err
+	}
+	send := func(input *pb.DesignInput) error {
+		// After io.EOF, the next Recv gives the real reason.
+		if err := stream.Send(input); !errors.Is(err, io.EOF) {
+			return err
+		}
+		return nil
+	}
+	if err := send(&pb.DesignInput{Input: &pb.DesignInput_Request{Request: message}}); err != nil {
+		return Reply{}, err
+	}
+	return receive(stream.Recv, events, func(asked *pb.Questions) error {
+		answers, err := answer(asked, events)
+		if err != nil {
+			return err
+		}
+		return send(&pb.DesignInput{Input: &pb.DesignInput_Answers{Answers: answers}})
+	})
+}
+
+var errNoAnswers = errors.New("it asked a question that this call cannot answer")
+
+func answer(asked *pb.Questions, events Events) (*pb.Answers, error) {
+	if events.Ask == nil {
+		return nil, errNoAnswers
+	}
+	batch, err := decode[questionBatch](asked)
+	if err != nil {
+		return nil, err
+	}
+	answers, err := events.Ask(batch.Questions)
+	if err != nil {
+		return nil, err
+	}
+	return encode(answerBatch{answers}, &pb.Answers{})
+}
+
+type streamingMethod[M any] func(context.Context, M, ...grpc.CallOption) (grpc.ServerStreamingClient[pb.Event], error)
+
+func call[M proto.Message](ctx context.Context, method streamingMethod[M], request any, message M, events Events) (Reply, error) {
+	if _, err := encode(request, message); err != nil {
+		return Reply{}, err
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	stream, err := method(ctx, message)
+	if err != nil {
+		return Reply{}, err
+	}
+	return receive(stream.Recv, events, func(*pb.Questions) error { return errNoAnswers })
+}
+
+// receive passes events on until the reply. It skips those of a later minor version.
+func receive(next func() (*pb.Event, error), events Events, ask func(*pb.Questions) error) (Reply, error) {
+	for {
+		event, err := next()
+		if errors.Is(err, io.EOF) {
+			return Reply{}, errors.New("it ended the call without a reply")
+		}
+		if err != nil {
+			return Reply{}, err
+		}
+		switch event := event.GetEvent().(type) {
+		case *pb.Event_Reply:
+			return decode[Reply](event.Reply)
+		case *pb.Event_Progress:
+			var progress schemas.Progress
+			if progress, err = decode[schemas.Progress](event.Progress); err == nil && events.Progress != nil {
+				events.Progress(progress)
+			}
+		case *pb.Event_Samples:
+			var samples schemas.Samples
+			if samples, err = decodeSamples(event.Samples); err == nil && events.Samples != nil {
+				err = events.Samples(samples)
+			}
+		case *pb.Event_Questions:
+			err = ask(event.Questions)
+		}
+		if err != nil {
+			return Reply{}, err
+		}
+	}
+}

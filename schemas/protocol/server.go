@@ -1,0 +1,134 @@
+package protocol
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"google.golang.org/grpc"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/chipform/chipform/schemas"
+	"github.com/chipform/chipform/schemas/protocol/internal/pb"
+)
+
+// server is the plugin's end of the connection.
+type server struct {
+	pb.UnimplementedPluginServer
+	plugin Plugin
+}
+
+type eventStream = grpc.ServerStreamingServer[pb.Event]
+
+func (s server) Describe(ctx context.Context, _ *pb.DescribeRequest) (_ *pb.Manifest, err error) {
+	defer catchPanic(&err)
+	manifest, err := s.plugin.Describe(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return encode(manifest, &pb.Manifest{})
+}
+
+func (s server) Evaluate(request *pb.EvaluateRequest, stream eventStream) error {
+	return handle(s.plugin.Evaluate, request, stream, nil)
+}
+
+func (s server) Model(request *pb.ModelRequest, stream eventStream) error {
+	return handle(s.plugin.Model, request, stream, nil)
+}
+
+func (s server) Probe(request *pb.ProbeRequest, stream eventStream) error {
+	return handle(s.plugin.Probe, request, stream, nil)
+}
+
+func (s server) Simulate(request *pb.SimulateRequest, stream eventStream) error {
+	return handle(s.plugin.Simulate, request, stream, nil)
+}
+
+func (s server) Assess(request *pb.AssessRequest, stream eventStream) error {
+	return handle(s.plugin.Assess, request, stream, nil)
+}
+
+func (s server) Design(stream grpc.BidiStreamingServer[pb.DesignInput, pb.Event]) error {
+	first, err := stream.Recv()
+	if err != nil {
+		return err
+	}
+	return handle(s.plugin.Design, first.GetRequest(), stream, stream.Recv)
+}
+
+func handle[R any](method func(context.Context, R, Events) (Reply, error), message proto.Message,
+	stream eventStream, next func() (*pb.DesignInput, error)) (err error) {
+	defer catchPanic(&err)
+	request, err := decode[R](message)
+	if err != nil {
+		return err
+	}
+	out := &sender{stream: stream, next: next}
+	reply, err := method(stream.Context(), request, Events{out.progress, out.samples, out.ask})
+	if err != nil {
+		return err
+	}
+	encoded, err := encode(reply, &pb.Reply{})
+	if err != nil {
+		return err
+	}
+	return out.send(&pb.Event{Event: &pb.Event_Reply{Reply: encoded}})
+}
+
+// catchPanic keeps the cause, which the engine would otherwise see as a bare EOF.
+func catchPanic(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("panic: %v", cause)
+	}
+}
+
+// sender lets a call send events from several goroutines.
+type sender struct {
+	sending, asking sync.Mutex
+	stream          eventStream
+	next            func() (*pb.DesignInput, error)
+}
+
+func (s *sender) send(event *pb.Event) error {
+	s.sending.Lock()
+	defer s.sending.Unlock()
+	return s.stream.Send(event)
+}
+
+// progress drops its errors: a broken stream also cancels the call's context.
+func (s *sender) progress(progress schemas.Progress) {
+	if message, err := encode(progress, &pb.Progress{}); err == nil {
+		_ = s.send(&pb.Event{Event: &pb.Event_Progress{Progress: message}})
+	}
+}
+
+func (s *sender) samples(samples schemas.Samples) error {
+	message, err := encodeSamples(samples)
+	if err != nil {
+		return err
+	}
+	return s.send(&pb.Event{Event: &pb.Event_Samples{Samples: message}})
+}
+
+func (s *sender) ask(questions []schemas.Question) ([]schemas.Answer, error) {
+	if s.next == nil {
+		return nil, errors.New("only a design may ask questions")
+	}
+	message, err := encode(questionBatch{questions}, &pb.Questions{})
+	if err != nil {
+		return nil, err
+	}
+	s.asking.Lock()
+	defer s.asking.Unlock()
+	if err := s.send(&pb.Event{Event: &pb.Event_Questions{Questions: message}}); err != nil {
+		return nil, err
+	}
+	input, err := s.next()
+	if err != nil {
+		return nil, err
+	}
+	batch, err := decode[answerBatch](input.GetAnswers())
+	return batch.Answers, err
+}
