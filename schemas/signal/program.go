@@ -8,7 +8,8 @@ type Port struct {
 	Name        string `json:"name"`
 	Unit        string `json:"unit"`
 	Description string `json:"description,omitempty"`
-	// Min and Max clamp what is sent to an input of a plant.
+	// Min and Max clamp what is sent to an input of a plant, and give the range
+	// of an output.
 	Min *float64 `json:"min,omitempty"`
 	Max *float64 `json:"max,omitempty"`
 	// Safe is the value that an input takes when its driver fails.

@@ -1,0 +1,39 @@
+package shop
+
+import (
+	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/sdk"
+	"github.com/chipform/chipform/schemas/units"
+)
+
+var insertInfo = sdk.Info{
+	Name:        "insert",
+	Description: "A single-point tool for turning, boring and facing.",
+	Example: `tool "insert" "cnmg" {
+  entering_angle = 95
+  nose_radius    = 0.8
+}`,
+}
+
+type insert struct{ equipment.Insert }
+
+func (i insert) Evaluate(*sdk.Call) (noResults, error) {
+	if i.MinorEdgeAngle != nil && i.EnteringAngle+*i.MinorEdgeAngle >= 180 {
+		return noResults{}, sdk.Invalid("minor_edge_angle", "Tool has no corner",
+			"The entering angle and the minor edge angle add up to %s°. What they leave of 180° is the insert's corner, so lower one of them.",
+			units.Format(i.EnteringAngle+*i.MinorEdgeAngle))
+	}
+	return noResults{}, nil
+}
+
+var groovingInsertInfo = sdk.Info{
+	Name:        "grooving_insert",
+	Description: "A tool with a straight edge that plunges toward the axis.",
+	Example: `tool "grooving_insert" "blade" {
+  width = 3
+}`,
+}
+
+type groovingInsert struct{ equipment.GroovingInsert }
+
+func (groovingInsert) Evaluate(*sdk.Call) (noResults, error) { return noResults{}, nil }
