@@ -6,7 +6,11 @@
 // kW, s, …), and is always finite.
 package schemas
 
-import "slices"
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
 
 // Kind is the first word of a block. Plugins supply the types of each kind.
 type Kind string
@@ -130,6 +134,24 @@ type Attribute struct {
 	// blank. No two blocks may consume one target.
 	Consumes   bool        `json:"consumes,omitempty"`
 	Attributes []Attribute `json:"attributes,omitempty"`
+}
+
+// Range puts the allowed values into words, as in "above 0 and at most 1 mm".
+// It is empty when there are no bounds.
+func (a Attribute) Range() string {
+	var words []string
+	for _, bound := range []struct {
+		word  string
+		value *float64
+	}{{"at least", a.Min}, {"above", a.Above}, {"at most", a.Max}, {"below", a.Below}} {
+		if bound.value != nil {
+			words = append(words, fmt.Sprintf("%s %.10g", bound.word, *bound.value))
+		}
+	}
+	if len(words) == 0 {
+		return ""
+	}
+	return strings.TrimSpace(strings.Join(words, " and ") + " " + a.Unit)
 }
 
 // Block is one instance of a block, as a plugin receives it.

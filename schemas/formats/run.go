@@ -1,6 +1,10 @@
 package formats
 
-import "time"
+import (
+	"time"
+
+	"github.com/chipform/chipform/schemas"
+)
 
 // Mode tells a simulated run from one on a machine.
 type Mode string
@@ -33,4 +37,34 @@ type Run struct {
 	Reason string `json:"reason,omitempty"`
 	// Traces lists the addresses of the processes that left a trace.
 	Traces []string `json:"traces"`
+}
+
+// JournalEntry is one line of a run's journal.
+type JournalEntry struct {
+	FormatVersion string    `json:"format_version"`
+	Time          time.Time `json:"time"`
+	// Event is "started", "trace" or "ended".
+	Event string `json:"event"`
+	// Run comes with "started" and "ended".
+	Run *Run `json:"run,omitempty"`
+	// Address and File come with "trace". File lies in the run's traces folder.
+	Address string `json:"address,omitempty"`
+	File    string `json:"file,omitempty"`
+}
+
+// TraceHeader is the first line of a trace file. Rows of little-endian float64
+// values follow it, one value for each column.
+type TraceHeader struct {
+	FormatVersion string           `json:"format_version"`
+	Address       string           `json:"address"`
+	Columns       []schemas.Column `json:"columns"`
+}
+
+// LockHolder says who holds the lock on a folder's runs.
+type LockHolder struct {
+	FormatVersion string    `json:"format_version"`
+	User          string    `json:"user"`
+	Host          string    `json:"host"`
+	Process       int       `json:"process"`
+	Since         time.Time `json:"since"`
 }

@@ -143,7 +143,7 @@ func (m mesh) factorize(tension float64) (blas64.TriangularBand, bool) {
 
 // solve replaces loads by the deflections and slopes that they cause.
 func solve(factors blas64.TriangularBand, loads []float64) {
-	lapack64.Pbtrs(factors, blas64.General{Rows: 1, Cols: 1, Stride: len(loads), Data: loads})
+	lapack64.Pbtrs(factors, blas64.General{Rows: len(loads), Cols: 1, Stride: 1, Data: loads})
 }
 
 func dot(weights [4]float64, values []float64) float64 {

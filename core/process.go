@@ -1,0 +1,236 @@
+package core
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/chipform/chipform/schemas"
+	"github.com/chipform/chipform/schemas/formats"
+	"github.com/chipform/chipform/schemas/protocol"
+	"github.com/chipform/chipform/schemas/signal"
+)
+
+// controlResult is the result that the engine adds to every process.
+const controlResult = "control"
+
+func withControl(t schemas.BlockType) schemas.BlockType {
+	if t.Kind == schemas.Process {
+		t.Results = append(slices.Clip(t.Results), schemas.Attribute{
+			Name: controlResult, Type: schemas.AnyType, Description: "What each of its controllers reports, by the controller's name.",
+		})
+	}
+	return t
+}
+
+// process takes one process through the steps of a plan.
+type process struct {
+	*walk
+	block  *block
+	record *formats.Block
+
+	// passive holds the disturbances, sensors and actuators.
+	passive, controllers []*block
+	model                schemas.Model
+	assumptions          []schemas.Assumption
+}
+
+func (p *process) plan() error {
+	for _, step := range []func() error{p.gather, p.askModel, p.design, p.checkWiring} {
+		if err := step(); err != nil {
+			return err
+		}
+	}
+	if p.checking {
+		return nil
+	}
+	outcome, err := p.simulateAndRecord()
+	if err != nil {
+		return err
+	}
+	control, err := p.assess(outcome.Results)
+	if outcome.Results == nil {
+		outcome.Results = map[string]any{}
+	}
+	outcome.Results[controlResult], outcome.Assumptions = control, append(outcome.Assumptions, p.assumptions...)
+	p.record.Outcome = outcome
+	return err
+}
+
+// gather finds the blocks that add a program: those that the process names, and
+// those that they name in turn.
+func (p *process) gather() error {
+	seen := map[string]bool{}
+	for queue := []*block{p.block}; len(queue) > 0; queue = queue[1:] {
+		listed := map[string]bool{}
+		for _, reference := range queue[0].References {
+			if !slices.Contains([]schemas.Kind{schemas.Disturbance, schemas.Sensor, schemas.Actuator, schemas.Controller}, reference.Kind) {
+				continue
+			}
+			if listed[reference.Address] && queue[0] == p.block {
+				return p.refuse(p.block, reference.Path, "Block listed twice", reference.Address+" is named twice, and can act only once. Remove one, or declare a second block.")
+			}
+			found, isBlock := p.blocks.Load(reference.Address)
+			if listed[reference.Address] = true; seen[reference.Address] || !isBlock {
+				continue
+			}
+			b := found.(*block)
+			if seen[reference.Address], queue = true, append(queue, b); reference.Kind == schemas.Controller {
+				p.controllers = append(p.controllers, b)
+			} else {
+				p.passive = append(p.passive, b)
+			}
+		}
+	}
+	return nil
+}
+
+func (p *process) refuse(subject *block, path, summary, detail string) error {
+	p.block.note(subject.Locate(schemas.Diagnostic{Severity: schemas.Error, Path: path, Summary: summary, Detail: detail}))
+	return errReported
+}
+
+func (p *process) askModel() error {
+	if len(p.passive)+len(p.controllers) == 0 && !p.checking {
+		return nil
+	}
+	reply, err := p.call(p.block, p.block, protocol.Events{},
+		asking(protocol.Plugin.Model, protocol.ModelRequest{Process: p.block.Block, Stations: len(p.controllers) > 0}))
+	p.model = reply.Model
+	return err
+}
+
+func (p *process) design() error {
+	for i, b := range slices.Concat(p.passive, p.controllers) {
+		request := protocol.DesignRequest{Block: b.Block, Process: p.block.Block, Model: p.model, Seed: p.seed}
+		if i >= len(p.passive) {
+			// A run takes a controller as it was approved, whatever its own seed brings.
+			approved := p.planned[p.block.Block.Address]
+			if at := slices.IndexFunc(approved, func(d schemas.Design) bool { return d.Address == b.Block.Address }); at >= 0 {
+				p.record.Designs = append(p.record.Designs, approved[at])
+				continue
+			}
+			request.Designs = p.record.Designs[:len(p.passive)]
+		}
+		reply, err := p.call(p.block, b, protocol.Events{Ask: p.probe}, asking(protocol.Plugin.Design, request))
+		if err != nil {
+			return err
+		}
+		reply.Design.Address, reply.Design.Program.Name = b.Block.Address, b.Block.Address
+		p.record.Designs, p.assumptions = append(p.record.Designs, reply.Design), append(p.assumptions, reply.Outcome.Assumptions...)
+	}
+	return nil
+}
+
+func (p *process) probe(questions []schemas.Question) ([]schemas.Answer, error) {
+	if !p.block.schema.Can(schemas.CanProbe) {
+		return slices.Repeat([]schemas.Answer{{Reason: p.block.Block.Address + " answers no static questions"}}, len(questions)), nil
+	}
+	reply, err := p.call(p.block, p.block, protocol.Events{}, asking(protocol.Plugin.Probe, protocol.ProbeRequest{Process: p.block.Block, Questions: questions}))
+	if err == nil && len(reply.Answers) != len(questions) {
+		err = p.fail(p.block, p.block, brokenReply(errors.New("it did not give one answer for each question")))
+	}
+	return reply.Answers, err
+}
+
+func programsOf(designs []schemas.Design) []signal.Program {
+	programs := make([]signal.Program, len(designs))
+	for i, design := range designs {
+		programs[i] = design.Program
+	}
+	return programs
+}
+
+func (p *process) checkWiring() error {
+	var fault *signal.Error
+	if !errors.As(signal.Check(programsOf(p.record.Designs), p.model.Plant), &fault) {
+		return nil
+	}
+	subject := p.block
+	if found, ok := p.blocks.Load(fault.Program); ok {
+		subject = found.(*block)
+	}
+	return p.refuse(subject, "", "Signals do not fit", fmt.Sprintf("%s cannot be wired into %s: %s.", fault.Program, p.block.Block.Address, strings.TrimRight(fault.Message, ".")))
+}
+
+func (p *process) simulateAndRecord() (schemas.Outcome, error) {
+	if p.recorder == nil {
+		return p.simulate(p.record.Designs, nil)
+	}
+	trace := p.recorder.Trace(p.block.Block.Address)
+	// A record that cannot be written ends the whole run.
+	keep := func(err error) error {
+		if err != nil {
+			p.cancel(&recordError{err})
+		}
+		return err
+	}
+	outcome, err := p.simulate(p.record.Designs, sampleChecker(func(samples schemas.Samples) error { return keep(trace.Write(samples)) }))
+	return outcome, errors.Join(err, keep(trace.Close()))
+}
+
+func (p *process) simulate(designs []schemas.Design, samples func(schemas.Samples) error) (schemas.Outcome, error) {
+	reply, err := p.call(p.block, p.block, protocol.Events{Samples: samples}, asking(protocol.Plugin.Simulate,
+		protocol.SimulateRequest{Process: p.block.Block, Programs: programsOf(designs), Seed: p.seed, Trace: samples != nil}))
+	if err == nil {
+		err = p.fail(p.block, p.block, brokenReply(checkOutcome(reply.Outcome, p.block.schema.Results)))
+	}
+	return reply.Outcome, err
+}
+
+// assess cuts once more without control, and lets each controller compare.
+func (p *process) assess(controlled map[string]any) (map[string]any, error) {
+	control := map[string]any{}
+	var uncontrolled *schemas.Outcome
+	for _, b := range p.controllers {
+		if !b.schema.Can(schemas.CanAssess) {
+			continue
+		}
+		if uncontrolled == nil {
+			outcome, err := p.simulate(p.disturbances(), nil)
+			if uncontrolled = &outcome; err != nil {
+				return nil, err
+			}
+		}
+		reply, err := p.call(p.block, b, protocol.Events{}, asking(protocol.Plugin.Assess, protocol.AssessRequest{
+			Controller: b.Block, Process: p.block.Block, Model: p.model, Designs: p.record.Designs, Controlled: controlled, Uncontrolled: uncontrolled.Results,
+		}))
+		if err == nil {
+			err = p.fail(p.block, b, brokenReply(checkOutcome(reply.Outcome, b.schema.Assessment)))
+		}
+		if err != nil {
+			return nil, err
+		}
+		p.record.Control = append(p.record.Control, formats.Assessment{Address: b.Block.Address, Outcome: reply.Outcome})
+		fileUnderName(control, b.Block.Address, reply.Outcome.Results)
+	}
+	return control, nil
+}
+
+// disturbances are the designs that act without control. An actuator with no
+// controller has no command to follow.
+func (p *process) disturbances() (designs []schemas.Design) {
+	for i, b := range p.passive {
+		if b.Block.Kind == schemas.Disturbance {
+			designs = append(designs, p.record.Designs[i])
+		}
+	}
+	return designs
+}
+
+// fileUnderName puts controller.load at control.load, and controller.load["a"] at control.load["a"].
+func fileUnderName(control map[string]any, address string, results map[string]any) {
+	_, name, _ := strings.Cut(address, ".")
+	name, quoted, keyed := strings.Cut(name, "[")
+	if !keyed {
+		control[name] = results
+		return
+	}
+	if control[name] == nil {
+		control[name] = map[string]any{}
+	}
+	key, _ := strconv.Unquote(strings.TrimSuffix(quoted, "]"))
+	control[name].(map[string]any)[key] = results
+}

@@ -1,0 +1,234 @@
+package core
+
+import (
+	"context"
+	"errors"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/chipform/chipform/core/internal/host"
+	"github.com/chipform/chipform/core/internal/store"
+	"github.com/chipform/chipform/lang"
+	"github.com/chipform/chipform/schemas"
+	"github.com/chipform/chipform/schemas/formats"
+	"github.com/chipform/chipform/schemas/protocol"
+)
+
+// walk is one pass over a graph: to validate it, to plan it, or to run it.
+type walk struct {
+	engine     *Engine
+	graph      *graph
+	evaluation *lang.Evaluation
+	seed       uint64
+	// checking stops short of simulations.
+	checking bool
+	// recorder and planned belong to a run. planned holds the designs that were
+	// approved, by the address of their process.
+	recorder *store.Recorder
+	planned  map[string][]schemas.Design
+
+	ctx    context.Context
+	cancel context.CancelCauseFunc
+	slots  chan struct{} // one for each block that may be worked on at a time
+	nodes  []node
+	blocks sync.Map // *block by address
+	// lost holds the plugins whose death has been reported.
+	lost sync.Map
+}
+
+// node is what came of one declaration. Only its own visit writes to it.
+type node struct {
+	plugin      *plugin
+	blocks      []*block
+	diagnostics []formats.Diagnostic
+}
+
+// block is one instance, and what came of it.
+type block struct {
+	*lang.Instance
+	plugin      *plugin
+	schema      *schemas.BlockType
+	record      *formats.Block // nil until it has an outcome
+	diagnostics []formats.Diagnostic
+	failed      bool
+}
+
+func (w *walk) run(ctx context.Context) {
+	w.ctx, w.cancel = context.WithCancelCause(ctx)
+	w.slots, w.nodes = make(chan struct{}, runtime.GOMAXPROCS(0)+1), make([]node, len(w.graph.declarations))
+	if w.startPlugins() {
+		w.graph.needs.Walk(2*cap(w.slots), w.visit)
+	}
+}
+
+// startPlugins launches together all that the spec needs, and no others.
+func (w *walk) startPlugins() bool {
+	needed, known := map[*plugin]bool{}, true
+	for i, d := range w.graph.declarations {
+		if d.Kind == "" {
+			continue
+		}
+		p, err := w.engine.supplier(d.Kind, d.Type)
+		if w.nodes[i].plugin, needed[p] = p, true; err != nil {
+			w.nodes[i].diagnostics, known = []formats.Diagnostic{d.Fault("Unknown block type", err.Error())}, false
+		}
+	}
+	if !known {
+		return false
+	}
+	var starting sync.WaitGroup
+	for p := range needed {
+		// A failure is kept, for the first block that needs the plugin to report.
+		starting.Go(func() { _ = w.engine.start(w.ctx, p) })
+	}
+	starting.Wait()
+	return true
+}
+
+func (w *walk) visit(index int) bool {
+	d, n := w.graph.declarations[index], &w.nodes[index]
+	if w.ctx.Err() != nil {
+		return false
+	}
+	if d.Kind == "" {
+		n.diagnostics = w.evaluation.Resolve(d)
+		return !formats.HasErrors(n.diagnostics)
+	}
+	schema, err := w.engine.schema(w.ctx, n.plugin, d.Kind, d.Type)
+	if err != nil {
+		if fault := n.plugin.blame(err); w.isNews(n.plugin, err) {
+			n.diagnostics = append(n.diagnostics, d.Fault(fault.Summary, fault.Detail))
+		}
+		return false
+	}
+	instances, diagnostics := w.evaluation.Expand(d, schema)
+	if n.diagnostics = diagnostics; formats.HasErrors(diagnostics) {
+		return false
+	}
+	for _, instance := range instances {
+		b := &block{Instance: instance, plugin: n.plugin, schema: &schema}
+		n.blocks = append(n.blocks, b)
+		w.blocks.Store(b.Block.Address, b)
+	}
+	if !w.workOn(n.blocks) {
+		return false
+	}
+	w.evaluation.Publish(d, instances)
+	return true
+}
+
+// workOn starts blocks in order, and none after one has failed. All before the
+// first failure then finish, so the same fault is reported on any number of cores.
+func (w *walk) workOn(blocks []*block) bool {
+	var working sync.WaitGroup
+	var broken atomic.Bool
+	for _, b := range blocks {
+		if w.slots <- struct{}{}; broken.Load() {
+			<-w.slots
+			break
+		}
+		working.Go(func() {
+			defer func() { <-w.slots }()
+			if b.failed = w.evaluate(b) != nil; b.failed {
+				broken.Store(true)
+			}
+		})
+	}
+	working.Wait()
+	return !broken.Load()
+}
+
+// errReported ends the work on a block whose diagnostics say why.
+var errReported = errors.New("the block has an error")
+
+func (w *walk) evaluate(b *block) (err error) {
+	record := &formats.Block{Address: b.Block.Address, Kind: b.Block.Kind, Type: b.Block.Type, Arguments: b.Stored}
+	switch {
+	case !b.Known:
+	case b.Block.Kind == schemas.Process:
+		err = (&process{walk: w, block: b, record: record}).plan()
+	default:
+		var reply protocol.Reply
+		reply, err = w.call(b, b, protocol.Events{}, asking(protocol.Plugin.Evaluate, protocol.EvaluateRequest{Block: b.Block}))
+		if record.Outcome = reply.Outcome; err == nil {
+			err = w.fail(b, b, brokenReply(checkOutcome(reply.Outcome, b.schema.Results)))
+		}
+	}
+	if err != nil {
+		return err
+	}
+	if !b.Known || w.checking && b.Block.Kind == schemas.Process {
+		w.evaluation.Complete(b.Instance, nil)
+		return nil
+	}
+	b.record, record.Outcome.Assumptions = record, append(record.Outcome.Assumptions, b.Defaults...)
+	w.evaluation.Complete(b.Instance, &record.Outcome)
+	return nil
+}
+
+func asking[R any](method func(protocol.Plugin, context.Context, R, protocol.Events) (protocol.Reply, error), request R) host.Method {
+	return func(ctx context.Context, remote protocol.Plugin, events protocol.Events) (protocol.Reply, error) {
+		return method(remote, ctx, request, events)
+	}
+}
+
+// call asks the subject's plugin. The diagnostics point at the subject's source,
+// and are kept with the owner, which is the block that is being worked on.
+func (w *walk) call(owner, subject *block, events protocol.Events, method host.Method) (protocol.Reply, error) {
+	if report := w.engine.config.Progress; report != nil {
+		begun := false
+		events.Progress = func(progress schemas.Progress) {
+			begun, progress.Fraction = true, min(max(progress.Fraction, 0), 0.999)
+			report(owner.Block.Address, progress)
+		}
+		defer func() {
+			if begun {
+				report(owner.Block.Address, schemas.Progress{Fraction: 1})
+			}
+		}()
+	}
+	reply, err := subject.plugin.running.Call(w.ctx, events, method)
+	if err != nil {
+		return reply, w.fail(owner, subject, err)
+	}
+	for _, d := range reply.Diagnostics {
+		if d.Severity != schemas.Warning {
+			d.Severity, err = schemas.Error, errReported
+		}
+		owner.note(subject.Locate(d))
+	}
+	return reply, err
+}
+
+// note drops a repeat: each step of a process may find the same thing.
+func (b *block) note(d formats.Diagnostic) {
+	if !slices.ContainsFunc(b.diagnostics, func(seen formats.Diagnostic) bool { return seen.Address == d.Address && seen.Detail == d.Detail }) {
+		b.diagnostics = append(b.diagnostics, d)
+	}
+}
+
+// fail reports the error of a call, if there is one.
+func (w *walk) fail(owner, subject *block, err error) error {
+	if err == nil {
+		return nil
+	}
+	if w.isNews(subject.plugin, err) {
+		owner.note(subject.Locate(subject.plugin.blame(err)))
+	}
+	return errReported
+}
+
+// isNews is true once for a plugin's death, and never for what stops the whole walk.
+func (w *walk) isNews(p *plugin, err error) bool {
+	var failure *host.Failure
+	if !errors.As(err, &failure) {
+		return false
+	}
+	if !failure.Fatal {
+		return true
+	}
+	_, known := w.lost.LoadOrStore(p, true)
+	return !known
+}

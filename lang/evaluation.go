@@ -1,0 +1,156 @@
+package lang
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+	"sync"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/chipform/chipform/schemas/formats"
+)
+
+// Inputs is what an evaluation takes beside the spec.
+type Inputs struct {
+	Assignments []formats.Assignment
+	// Environ is as os.Environ gives it.
+	Environ []string
+	// Checking lets variables and results stay unknown, to validate a spec.
+	Checking bool
+}
+
+// Evaluation holds the values of a spec as they are found. Declarations may be
+// worked on from several goroutines, each after all that it needs is done.
+type Evaluation struct {
+	spec     *Spec
+	checking bool
+	given    map[string]given
+	files    []formats.File
+	sources  sources
+
+	mutex     sync.RWMutex
+	values    map[string]cty.Value
+	targets   map[string]*target
+	instances int
+	outputs   map[string]formats.Value
+	checks    map[string][]formats.Check
+}
+
+// Evaluate reads the variables' values. The evaluation is nil when there are diagnostics.
+func (s *Spec) Evaluate(inputs Inputs) (*Evaluation, []formats.Diagnostic) {
+	e := (&Evaluation{spec: s, checking: inputs.Checking, given: map[string]given{}, files: slices.Clone(s.files), sources: maps.Clone(s.sources)}).Again()
+	if diagnostics := e.assign(inputs.Assignments, inputs.Environ); diagnostics != nil {
+		return nil, e.sources.report("", diagnostics)
+	}
+	return e, nil
+}
+
+// Again returns a fresh evaluation of the same inputs, without reading a file.
+func (e *Evaluation) Again() *Evaluation {
+	return &Evaluation{
+		spec: e.spec, checking: e.checking, given: e.given, files: e.files, sources: e.sources,
+		values: map[string]cty.Value{}, targets: map[string]*target{}, instances: e.spec.blocks,
+		outputs: map[string]formats.Value{}, checks: map[string][]formats.Check{},
+	}
+}
+
+// Resolve works out a declaration that has no Kind.
+func (e *Evaluation) Resolve(d *Declaration) []formats.Diagnostic {
+	var diagnostics hcl.Diagnostics
+	switch d.root {
+	case varRoot:
+		diagnostics = e.resolveVariable(d)
+	case localRoot:
+		var value cty.Value
+		value, diagnostics = e.evaluate(d.body.get("value"), e.scopeOf(d.Needs))
+		e.set(d, value)
+	case outputRoot:
+		diagnostics = e.resolveOutput(d)
+	case checkRoot:
+		diagnostics = e.resolveCheck(d)
+	}
+	return e.sources.report(d.Address, diagnostics)
+}
+
+// Files lists the spec files and the variable files that were read.
+func (e *Evaluation) Files() []formats.File { return e.files }
+
+// Results returns the variables, outputs and checks that have been resolved.
+func (e *Evaluation) Results() (variables, outputs map[string]formats.Value, checks []formats.Check) {
+	e.mutex.RLock()
+	defer e.mutex.RUnlock()
+	variables, checks = map[string]formats.Value{}, []formats.Check{}
+	for _, d := range e.spec.declarations {
+		if value, resolved := e.values[d.Address]; resolved && d.root == varRoot {
+			entry := d.variable.label
+			entry.Value = toJSON(value)
+			variables[d.name] = entry
+		}
+		checks = append(checks, e.checks[d.Address]...)
+	}
+	return variables, maps.Clone(e.outputs), checks
+}
+
+func (e *Evaluation) set(d *Declaration, value cty.Value) {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	e.values[d.Address] = value
+}
+
+// scopeOf holds only the given addresses, so its cost does not grow with the spec.
+func (e *Evaluation) scopeOf(addresses []string) *hcl.EvalContext {
+	e.mutex.RLock()
+	defer e.mutex.RUnlock()
+	roots := map[string]map[string]cty.Value{}
+	for _, address := range addresses {
+		d := e.spec.byAddress[address]
+		if roots[d.root] == nil {
+			roots[d.root] = map[string]cty.Value{}
+		}
+		value, resolved := e.values[address]
+		if !resolved {
+			value = cty.DynamicVal
+		}
+		roots[d.root][d.name] = value
+	}
+	scope := &hcl.EvalContext{Functions: functions, Variables: map[string]cty.Value{}}
+	for root, values := range roots {
+		scope.Variables[root] = cty.ObjectVal(values)
+	}
+	return scope
+}
+
+// evaluate adds to a failure the reason why a result that it reads is null.
+func (e *Evaluation) evaluate(x *expression, scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+	value, diagnostics := x.value(scope)
+	if diagnostics == nil {
+		if !e.checking && !value.IsWhollyKnown() {
+			return value, fault(x.span(), "Value cannot be worked out", "A function here was given null. Test for it first, as in x == null ? \"none\" : x.")
+		}
+		return value, nil
+	}
+	for _, reference := range x.references {
+		for end := 3; end <= len(reference); end++ {
+			owner, name := e.ownerOf(reference[:end], scope)
+			if owner != nil && owner.reasons[name] != "" {
+				diagnostics[0].Detail += " " + owner.address + "." + name + " is null: " + owner.reasons[name] + "."
+				return value, diagnostics
+			}
+		}
+	}
+	return value, diagnostics
+}
+
+// ownerOf finds the block whose attribute a reference ends in.
+func (e *Evaluation) ownerOf(reference hcl.Traversal, scope *hcl.EvalContext) (*target, string) {
+	name, named := stepName(reference, len(reference)-1)
+	if !named {
+		return nil, ""
+	}
+	value, _ := reference[:len(reference)-1].TraverseAbs(scope)
+	return e.targetAt(addressOf(value)), name
+}
+
+func keyed(address, key string) string { return address + "[" + strconv.Quote(key) + "]" }

@@ -1,0 +1,119 @@
+package lang
+
+import (
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/chipform/chipform/schemas/formats"
+	"github.com/chipform/chipform/schemas/units"
+)
+
+func (e *Evaluation) resolveOutput(d *Declaration) hcl.Diagnostics {
+	output, diagnostics := readLabel(d.body)
+	if diagnostics != nil {
+		return diagnostics
+	}
+	written, scope := d.body.get("value"), e.scopeOf(d.Needs)
+	value, diagnostics := e.evaluate(written, scope)
+	if diagnostics != nil {
+		return diagnostics
+	}
+	var err error
+	switch own := e.unitOf(written.subject, scope); {
+	case output.Unit == "":
+		output.Unit = own
+	case own != "":
+		// A label that differs from the value's own unit would be a wrong number.
+		if factor, mismatch := units.Convert(1, own, output.Unit); mismatch != nil || factor != 1 {
+			return fault(d.body.get("unit").span(), "Wrong unit", "This value is in %s, and unit only labels a number. Remove the unit, or scale the value yourself.", own)
+		}
+	default:
+		value, err = inUnit(value, output.Unit)
+	}
+	if err != nil {
+		return fault(written.span(), "Invalid value", "%s", sentence(err))
+	}
+	output.Value = toJSON(value)
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	e.outputs[d.name] = output
+	return nil
+}
+
+// unitOf gives the unit of what a reference names, where that is declared.
+func (e *Evaluation) unitOf(reference hcl.Traversal, scope *hcl.EvalContext) string {
+	if name, _ := stepName(reference, 1); len(reference) == 2 && reference.RootName() == varRoot {
+		return e.spec.byAddress[varRoot+"."+name].variable.label.Unit
+	}
+	if len(reference) < 3 {
+		return ""
+	}
+	if _, named := stepName(reference, len(reference)-1); !named {
+		return e.unitOf(reference[:len(reference)-1], scope)
+	}
+	if owner, name := e.ownerOf(reference, scope); owner != nil {
+		for _, attribute := range owner.attributes {
+			if attribute.Name == name {
+				return attribute.Unit
+			}
+		}
+	}
+	return ""
+}
+
+func readCheck(d *Declaration, _ *hclsyntax.Body) hcl.Diagnostics {
+	if diagnostics := d.body.allow("A check", nil, nil, []string{"assert"}); diagnostics != nil {
+		return diagnostics
+	}
+	if len(d.body.blocks) == 0 {
+		return fault(d.header, "Empty check", "This check can never fail. Add an assert block, with a condition and an error_message.")
+	}
+	return allowAssertions(d.body, "An assert")
+}
+
+func allowAssertions(b *body, what string) (diagnostics hcl.Diagnostics) {
+	for _, n := range b.blocks {
+		if n.forEach != nil {
+			return fault(n.body.header, "Malformed dynamic block", "%s cannot be dynamic. Use alltrue([for … ]) in its condition.", what)
+		}
+		diagnostics = append(diagnostics, n.body.allow(what, []string{"condition", "error_message"}, nil, nil)...)
+	}
+	return diagnostics
+}
+
+func (e *Evaluation) resolveCheck(d *Declaration) (diagnostics hcl.Diagnostics) {
+	scope := e.scopeOf(d.Needs)
+	var checks []formats.Check
+	for _, n := range d.body.blocks {
+		passed, message, faults := e.assert(n.body, scope)
+		if diagnostics = append(diagnostics, faults...); faults == nil {
+			checks = append(checks, formats.Check{Address: d.Address, Passed: passed, Message: message, Source: e.sources.locate(n.body.get("condition").span())})
+		}
+	}
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	e.checks[d.Address] = checks
+	return diagnostics
+}
+
+// assert tries a condition. One that is not known yet passes.
+func (e *Evaluation) assert(b *body, scope *hcl.EvalContext) (passed bool, message string, diagnostics hcl.Diagnostics) {
+	condition, diagnostics := e.evaluate(b.get("condition"), scope)
+	if diagnostics == nil {
+		condition, diagnostics = asCondition(condition, b.get("condition").span())
+	}
+	if diagnostics != nil || !condition.IsKnown() || condition.True() {
+		return diagnostics == nil, "", diagnostics
+	}
+	text, diagnostics := e.evaluate(b.get("error_message"), scope)
+	if diagnostics != nil {
+		return false, "", diagnostics
+	}
+	text, err := conform(text, cty.String)
+	if err != nil || text.IsNull() {
+		return false, "", fault(b.get("error_message").span(), "Invalid value", "The error_message is text in quotes.")
+	}
+	message, _ = toJSON(text).(string)
+	return false, message, nil
+}
