@@ -1,0 +1,73 @@
+package turning
+
+import "github.com/chipform/chipform/plugins/internal/equipment"
+
+// setup is the arguments that say where a cut takes place.
+type setup struct {
+	Machine   equipment.Lathe `json:"machine" kind:"machine" types:"lathe" doc:"The lathe."`
+	Workpiece equipment.Shaft `json:"workpiece" kind:"workpiece" types:"shaft" consumes:"true" doc:"A blank, or the part of an earlier process."`
+}
+
+// conditions is the arguments that every cut on a lathe has beside its path.
+type conditions struct {
+	Speed        *float64 `json:"speed" unit:"rpm" range:"[0.01,1e6]" doc:"The spindle speed. Give this or cutting_speed."`
+	CuttingSpeed *float64 `json:"cutting_speed" unit:"m/min" range:"[0.01,1e5]" doc:"Sets the spindle speed from the largest diameter that each pass touches. In a plunge the spindle speeds up as the diameter shrinks, to the lathe's max_speed."`
+	Feed         float64  `json:"feed" unit:"mm/rev" range:"(0,100]" doc:"The feed."`
+
+	Holding         *equipment.Holding `json:"holding" choices:"chuck,centers,chuck_center,chuck_pivot,two_chucks" doc:"How the shaft is held for this cut, in place of the workpiece's own holding."`
+	Tension         *float64           `json:"tension" unit:"N" range:"[-1e8,1e8]" doc:"The tailstock's pull, which stiffens the shaft; below 0, its push. Needs chuck_pivot or two_chucks."`
+	Eccentricity    *float64           `json:"eccentricity" unit:"mm" range:"[-1000,1000]" doc:"How far off the axis the tension acts. Above 0, its moment works against the radial force. Needs chuck_pivot."`
+	TailstockThrust *float64           `json:"tailstock_thrust" unit:"N" range:"[0,1e8]" doc:"The force of the tail centre, which softens the shaft. Needs centers or chuck_center."`
+	SteadyRests     []steadyRest       `json:"steady_rest" doc:"A rest at a fixed place."`
+	FollowerRest    *followerRest      `json:"follower_rest" doc:"A rest that moves with the tool."`
+	Force           *force             `json:"force" doc:"The force law, in place of the material library's."`
+
+	Disturbances []reference `json:"disturbances" kind:"disturbance" doc:"What upsets the cut."`
+	Controllers  []reference `json:"controllers" kind:"controller" doc:"What controls the cut."`
+}
+
+// reference is a block that only the engine looks into.
+type reference struct{}
+
+type steadyRest struct {
+	Position  float64  `json:"position" unit:"mm" range:"[0,)" doc:"From the headstock end."`
+	Stiffness *float64 `json:"stiffness" unit:"N/µm" range:"[0.001,)" doc:"Across the axis. Left out, it is rigid."`
+}
+
+type followerRest struct {
+	Offset    float64  `json:"offset" unit:"mm" default:"0" doc:"How far behind the tool, toward the tail, it touches. Below 0 it runs ahead."`
+	Stiffness *float64 `json:"stiffness" unit:"N/µm" range:"[0.001,)" doc:"Across the axis. Left out, it is rigid."`
+}
+
+type force struct {
+	KC           *float64   `json:"kc" unit:"MPa" range:"[10,50000]" doc:"Kienzle's specific cutting force, for a chip of 1 mm by 1 mm."`
+	MC           *float64   `json:"mc" range:"[0,0.8]" doc:"Kienzle's exponent. 0 makes the force proportional to the feed."`
+	RadialRatio  *float64   `json:"radial_ratio" range:"[-5,5]" doc:"The radial force over the cutting force. Left out, it follows from the chip flow."`
+	AxialRatio   *float64   `json:"axial_ratio" range:"[-5,5]" doc:"The axial force over the cutting force. Left out, it follows from the chip flow."`
+	ChipLag      *float64   `json:"chip_lag" unit:"s" range:"[0,0.1]" doc:"The time constant of chip formation, usually 1 to 5 ms. Left out, there is none."`
+	WearPressure *float64   `json:"wear_pressure" unit:"MPa" range:"[0,50000]" doc:"The pressure on a worn flank. Left out, it is the workpiece's yield strength."`
+	WearFriction *float64   `json:"wear_friction" range:"[0,2]" doc:"The coefficient of friction on a worn flank. Left out, it is 0.5."`
+	Handbook     []handbook `json:"handbook" doc:"One force as 10·c·depth^x·feed^y·v^n·k newtons, with depth in mm, feed in mm/rev and v in m/min."`
+}
+
+type handbook struct {
+	Component string  `json:"component" choices:"cutting,radial,axial" default:"cutting" doc:"Which force this is."`
+	C         float64 `json:"c" range:"(0,1e5]" doc:"The table's constant; 300 for the cutting force in steel with carbide."`
+	X         float64 `json:"x" range:"[0.2,2]" doc:"The exponent of the depth."`
+	Y         float64 `json:"y" range:"[0.2,2]" doc:"The exponent of the feed."`
+	N         float64 `json:"n" range:"[-1,1]" doc:"The exponent of the cutting speed."`
+	K         float64 `json:"k" default:"1" range:"(0,100]" doc:"The product of the table's corrections."`
+}
+
+// layering is how the stock is shared out among passes.
+type layering struct {
+	Passes       *int `json:"passes" range:"[1,1000]" doc:"How many passes cut the stock. Left out, it is one, or as many as depth needs to reach diameter."`
+	SpringPasses int  `json:"spring_passes" default:"0" range:"[0,100]" doc:"Passes at the final size, which cut only what deflection left."`
+}
+
+// finish is what the cut surface must meet.
+type finish struct {
+	Tolerance     *float64 `json:"tolerance" unit:"mm" range:"(0,)" doc:"The largest error in size, either way."`
+	FormTolerance *float64 `json:"form_tolerance" unit:"mm" range:"(0,)" doc:"The largest form error."`
+	MaxRoughness  *float64 `json:"max_roughness" unit:"µm" range:"(0,)" doc:"The highest Ra."`
+}

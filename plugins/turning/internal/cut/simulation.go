@@ -1,0 +1,266 @@
+package cut
+
+import (
+	"errors"
+	"math"
+	"slices"
+)
+
+// Driver sits in the loop of a simulation.
+type Driver interface {
+	// Step sees the state, and may change the next step's inputs, which arrive
+	// as they are programmed.
+	Step(state *State, next *Inputs) error
+	// Progress is called every few thousand steps, with the share that is done.
+	Progress(fraction float64) error
+}
+
+// Outcome is what a simulation found.
+type Outcome struct {
+	CuttingTime, CycleTime float64
+	// Peak holds the largest size of each force.
+	Peak                       Forces
+	PeakTorque, PeakPower      float64
+	PeakCuttingSpeed           float64
+	PeakStress, StressPosition float64
+	PeakCompression            float64
+	LowestSpeed, HighestSpeed  float64
+	LowestFeed, HighestFeed    float64
+	HighestFeedRate            float64
+	// Left holds, for each zone, the metal left above the programmed surface.
+	Left []Profile
+	// Short is how far the last pass's surface stops short of its end.
+	Short float64
+	// Loads are those of HeaviestPass, counted from 0.
+	Loads        []Load
+	HeaviestPass int
+	// Survey is that of the last pass that is no spring pass.
+	Survey Survey
+}
+
+// ErrStalled means that a driver has all but stopped the feed or the spindle.
+var ErrStalled = errors.New("the cut stalls")
+
+// simulation steps a job in time.
+type simulation struct {
+	*Job
+	driver Driver
+	step   float64
+	out    Outcome
+	state  State
+	// next is a field, and not a local, so that the driver's pointer costs no allocation.
+	programmed, next Inputs
+	// steps counts up to the next report of progress.
+	steps             uint
+	done, revolutions float64
+
+	pass     *Pass
+	table    table
+	surface  surface
+	travel   float64
+	balance  balance
+	last     mark
+	loads    [intervals]Load
+	response float64 // the share of a change in force that one step lets through
+
+	stretch *Stretch
+	stock   follower
+	sketch  *sketch
+	turn    revolution
+	turns   int
+	// Up to entry revolutions of a stretch, the force is still building up.
+	entry int
+}
+
+// Simulate cuts every pass, with a fixed time step.
+func (j *Job) Simulate(step float64, driver Driver) (Outcome, error) {
+	s := &simulation{Job: j, driver: driver, step: step, response: -math.Expm1(-step / j.ChipLag), revolutions: j.Revolutions()}
+	s.out = Outcome{Left: slices.Clone(j.Stock), LowestSpeed: math.Inf(1), LowestFeed: math.Inf(1)}
+	s.state = State{Inputs: j.Programmed(&j.Passes[0], j.Passes[0].Start())}
+	buckling := j.BucklingLoad()
+	for i := range j.Passes {
+		previous := s.pass
+		s.pass, s.state.Pass = &j.Passes[i], i+1
+		s.programmed = j.Programmed(s.pass, s.pass.Start())
+		s.table = table{job: j, pass: s.pass, buckling: buckling, levels: map[int][]yielding{}}
+		if err := errors.Join(s.approach(previous), s.driver.Progress(s.done/s.revolutions)); err != nil {
+			return s.out, err
+		}
+		if err := s.cutPass(); err != nil {
+			return s.out, err
+		}
+	}
+	s.out.Short = s.pass.End() - s.surface.meanAlong()
+	s.out.CycleTime += s.out.CuttingTime
+	// The driver has yet to see the last state.
+	return s.out, driver.Step(&s.state, new(s.state.Inputs))
+}
+
+// approach returns the tool to the start of the pass, clear of the metal.
+func (s *simulation) approach(previous *Pass) error {
+	first, start := &s.pass.Stretches[0], s.pass.Start()
+	if previous != nil && s.RapidRate > 0 {
+		from := previous.End()
+		time := math.Abs(from-start) / s.RapidRate
+		s.out.CycleTime += time
+		for elapsed := s.step; elapsed < time; elapsed += s.step {
+			if err := s.drive(start); err != nil {
+				return err
+			}
+			travel := from + (start-from)*elapsed/time
+			s.state.Position, s.state.FeedRate = s.Position(s.pass, travel), 0
+			s.describe(&s.state, first, travel, &balance{})
+		}
+	} else if previous == nil {
+		s.state.Position = s.Position(s.pass, start)
+		s.describe(&s.state, first, start, &balance{})
+	}
+	s.travel, s.balance, s.last, s.loads = start, balance{}, mark{travel: start}, [intervals]Load{}
+	s.surface.reset(s.state.Angle, start)
+	return nil
+}
+
+// drive begins a step: it lets the driver set the inputs, and turns the spindle.
+func (s *simulation) drive(travel float64) error {
+	if s.steps++; s.steps%4096 == 0 {
+		if err := s.driver.Progress((s.done + (s.travel-s.pass.Start())/s.Feed) / s.revolutions); err != nil {
+			return err
+		}
+	}
+	s.next = s.programmed
+	if s.Plunge && s.Speed == 0 {
+		s.next = s.Programmed(s.pass, travel)
+	}
+	if err := s.driver.Step(&s.state, &s.next); err != nil {
+		return err
+	}
+	s.state.Inputs = s.next
+	s.state.Angle += s.next.Speed * s.step
+	return nil
+}
+
+func (s *simulation) cutPass() error {
+	survey, err := s.table.survey()
+	if err != nil {
+		return err
+	}
+	if !s.pass.Spring {
+		s.out.Survey = survey
+	}
+	s.entry = 1
+	if b := max(survey.Most, -survey.Least); b > 1e-9 {
+		const settled = 1e-3
+		s.entry += int(math.Ceil(math.Log(settled) / math.Log(max(survey.Most/(1+survey.Most), -survey.Least/(1+survey.Least)))))
+	}
+	const patience = 100 // times the programmed time
+	length := s.pass.End() - s.pass.Start()
+	deadline := s.out.CuttingTime + patience*(length/s.Feed+s.pass.Dwell+1)/s.SpeedAt(s.pass, s.pass.Start())
+	for i := range s.pass.Stretches {
+		if err := s.cutStretch(&s.pass.Stretches[i], deadline); err != nil {
+			return err
+		}
+	}
+	for end := s.state.Angle + s.pass.Dwell; s.state.Angle < end-1e-9; {
+		if err := s.advance(deadline); err != nil {
+			return err
+		}
+	}
+	s.out.CuttingTime += s.pass.Dwell / s.state.Speed
+	s.done += length/s.Feed + s.pass.Dwell
+	return s.judgeLoads()
+}
+
+func (s *simulation) cutStretch(stretch *Stretch, deadline float64) error {
+	const binsInPass = 300
+	bins := 1 + int(binsInPass*(stretch.To-stretch.From)/(s.pass.End()-s.pass.Start()))
+	s.stretch, s.sketch, s.stock = stretch, newSketch(stretch.From, stretch.To, bins), follower{Profile: s.out.Left[stretch.Zone]}
+	s.turn, s.turns = revolution{from: s.travel}, 0
+	for s.travel < stretch.To {
+		if err := s.advance(deadline); err != nil {
+			return err
+		}
+	}
+	left := s.sketch.profile()
+	if len(left.Travel) == 0 {
+		// The stretch is too short for a whole revolution of its own.
+		middle := (stretch.From + stretch.To) / 2
+		in := s.state.Inputs
+		in.FeedRate = max(in.FeedRate, s.Feed*in.Speed)
+		value, err := s.settledLeft(middle, s.stockAt(middle, s.stock.At(middle)), &in)
+		if err != nil {
+			return err
+		}
+		left = Profile{[]float64{stretch.From, stretch.To}, []float64{value, value}}
+		s.noteFeed(in.FeedRate / in.Speed)
+	}
+	s.out.Left[stretch.Zone] = left
+	return nil
+}
+
+// stockAt is the metal ahead of the tool, across the feed.
+func (s *simulation) stockAt(travel, leftBefore float64) float64 {
+	switch {
+	case travel < s.stretch.From:
+		return 0
+	case s.stretch.Fresh:
+		return s.stretch.Depth + leftBefore + s.state.Allowance
+	}
+	return s.stretch.Depth + leftBefore
+}
+
+// advance is one step of the cut. It does not allocate.
+func (s *simulation) advance(deadline float64) error {
+	if err := s.drive(s.travel); err != nil {
+		return err
+	}
+	in := &s.state.Inputs
+	if err := s.table.setTension(in.Tension); err != nil {
+		return err
+	}
+	moved := min(in.FeedRate*s.step, s.pass.End()-s.travel)
+	switch {
+	case s.travel == s.pass.End():
+		in.FeedRate = 0
+	case moved < in.FeedRate*s.step:
+		s.travel, s.out.CuttingTime = s.pass.End(), s.out.CuttingTime+moved/in.FeedRate
+	default:
+		s.travel, s.out.CuttingTime = min(s.travel+moved, s.pass.End()), s.out.CuttingTime+s.step
+	}
+	if s.out.CuttingTime > deadline {
+		return ErrStalled
+	}
+
+	// Stock and hardness act through their means over the chip.
+	stock, hardness := s.stockAt(s.travel, s.stock.at(s.travel)), in.Hardness
+	now := mark{angle: s.state.Angle, travel: s.travel, stock: s.last.stock + moved*stock, hardness: s.last.hardness + moved*hardness}
+	before := s.surface.behind(now.angle)
+	if span := now.travel - before.travel; span > 1e-8 {
+		stock, hardness = (now.stock-before.stock)/span, (now.hardness-before.hardness)/span
+	}
+
+	c := s.contactAt(s.stretch, s.travel, s.table.at(s.travel), in)
+	reach := s.travel
+	if c.depth, c.lean = stock, s.leanAt(stock); s.Plunge {
+		reach += in.Runout
+	} else if s.travel >= s.stretch.From {
+		c.depth += in.Runout
+	}
+	c.feed = reach - before.along + c.lean*before.across
+	c.scale, c.carried = s.response*(1+hardness), s.balance.force.Times(1-s.response)
+	if err := c.solve(&s.balance); err != nil {
+		return err
+	}
+	now.along, now.across = reach-s.balance.along, s.balance.across
+	if s.balance.feed <= 0 && s.balance.depth > 0 {
+		now.along, now.across = before.along, before.across
+	}
+	s.surface.add(&now)
+	s.last, s.state.Position = now, s.Position(s.pass, s.travel)
+	s.describe(&s.state, s.stretch, s.travel, &s.balance)
+	s.notePeaks()
+	s.turn.add(in.Speed*s.step, min(now.across, c.depth), stock, hardness, in)
+	if s.turn.turned < 1-1e-9 {
+		return nil
+	}
+	return s.endRevolution()
+}

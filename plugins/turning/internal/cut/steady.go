@@ -1,0 +1,117 @@
+package cut
+
+import "math"
+
+// Inputs is what a controller or a disturbance can change.
+type Inputs struct {
+	FeedRate, Speed       float64
+	Tension, Eccentricity float64
+	// Allowance and Runout are extra stock. Hardness is the change in the force, as a ratio.
+	Allowance, Runout, Hardness float64
+}
+
+// endMoment acts against the radial force, under a pull and under a push alike.
+func (in *Inputs) endMoment() float64 { return math.Abs(in.Tension) * in.Eccentricity }
+
+// Programmed is the inputs when nothing drives them.
+func (j *Job) Programmed(p *Pass, travel float64) Inputs {
+	speed := j.SpeedAt(p, travel)
+	return Inputs{FeedRate: j.Feed * speed, Speed: speed, Tension: j.Setup.Beam.Tension, Eccentricity: j.Setup.Eccentricity}
+}
+
+// State is the cut at one instant.
+type State struct {
+	Inputs
+	// Pass counts from 1. Angle is in revolutions since the start.
+	Pass            int
+	Position, Angle float64
+	Radius          float64
+	Forces          Forces
+	Torque          float64
+	CuttingSpeed    float64
+	ChipFeed, Depth float64
+	// RadiusError is the radius that the tool leaves, less the programmed one.
+	RadiusError float64
+}
+
+// Power is that which the cut takes.
+func (s *State) Power() float64 { return s.Forces.Cutting * s.CuttingSpeed }
+
+// contactAt sets all of a contact but the chip.
+func (j *Job) contactAt(s *Stretch, travel float64, y yielding, in *Inputs) contact {
+	tool, touched := j.radii(s, travel)
+	// The handbook's power of the speed has no value at rest.
+	const slowest = 0.05
+	return contact{
+		job: j, radius: tool, cuttingSpeed: max(2*math.Pi*touched*in.Speed, slowest),
+		compliance: y.byForce, offset: y.byMoment * in.endMoment(), scale: 1 + in.Hardness,
+	}
+}
+
+func (j *Job) leanAt(depth float64) float64 {
+	depth = max(depth, 1e-6)
+	width, _ := j.Law.Edge.Width(depth)
+	return width / depth
+}
+
+func (j *Job) describe(state *State, s *Stretch, travel float64, b *balance) {
+	tool, touched := j.radii(s, travel)
+	state.Radius, state.CuttingSpeed = tool, 2*math.Pi*touched*state.Speed
+	state.Forces, state.Torque = j.inMachine(b.force), b.force.Cutting*touched
+	state.ChipFeed, state.Depth, state.RadiusError = 0, 0, b.radial
+	if b.cutting() {
+		state.ChipFeed, state.Depth = b.feed, b.depth
+	}
+	if j.Inside {
+		state.RadiusError = -b.radial
+	}
+}
+
+// settle solves the cut once every revolution is like the last.
+func (j *Job) settle(s *Stretch, travel, stock float64, y yielding, in *Inputs) (contact, balance, error) {
+	c := j.contactAt(s, travel, y, in)
+	c.steady, c.feed, c.depth, c.lean = true, in.FeedRate/in.Speed, stock, j.leanAt(stock)
+	var b balance
+	err := c.solve(&b)
+	return c, b, err
+}
+
+// StretchAt returns the stretch that holds a travel, or nil in the air.
+func (p *Pass) StretchAt(travel float64) *Stretch {
+	const slack = 1e-9
+	for i := range p.Stretches {
+		if s := &p.Stretches[i]; s.From-slack <= travel && travel <= s.To+slack {
+			return s
+		}
+	}
+	return nil
+}
+
+// Steady returns the settled cut at the programmed depth, and its linear model.
+// The pass is counted from 0, and the travel must be on one of its stretches.
+func (j *Job) Steady(pass int, travel float64, in Inputs) (State, Linear, error) {
+	p := &j.Passes[pass]
+	s := p.StretchAt(travel)
+	y, err := j.yieldingAt(p, travel, in.Tension)
+	if err != nil {
+		return State{}, Linear{}, err
+	}
+	stock := s.Depth + in.Allowance
+	if !j.Plunge {
+		stock += in.Runout
+	}
+	c, b, err := j.settle(s, travel, stock, y, &in)
+	if err != nil {
+		return State{}, Linear{}, err
+	}
+	state := State{Inputs: in, Pass: pass + 1, Position: j.Position(p, travel)}
+	j.describe(&state, s, travel, &b)
+
+	linear := c.linearise(b.depth, in.Speed)
+	linear.ByEccentricity = y.byMoment * math.Abs(in.Tension)
+	pulled := in
+	pulled.Tension += math.Copysign(1e-4*math.Abs(in.Tension)+0.01, in.Tension)
+	stiffer, err := j.yieldingAt(p, travel, pulled.Tension)
+	linear.ByTension = ((stiffer.byForce-y.byForce)*state.Forces.Radial + stiffer.byMoment*pulled.endMoment() - c.offset) / (pulled.Tension - in.Tension)
+	return state, linear, err
+}

@@ -1,0 +1,83 @@
+package turning
+
+import (
+	"fmt"
+
+	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/forcelaw"
+	"github.com/chipform/chipform/plugins/sdk"
+	"github.com/chipform/chipform/schemas"
+	"github.com/chipform/chipform/schemas/units"
+)
+
+func (o *operation) assume(path, value, source string) {
+	o.call.Assume(schemas.Assumption{Name: o.call.Address + "." + path, Value: value, Source: source})
+}
+
+// chooseLaw builds the force law from the force block and the material library.
+func (o *operation) chooseLaw(enteringAngle, noseRadius, scallop float64, edge equipment.Edge) error {
+	given := or(o.Force, force{})
+	tables, err := given.tables()
+	if err != nil {
+		return err
+	}
+	law := forcelaw.Law{Edge: forcelaw.NewEdge(enteringAngle, noseRadius), Scallop: scallop}
+	if table := tables["cutting"]; table != nil {
+		law.Cutting = *table
+	} else if law.Cutting, err = o.kienzle(given, enteringAngle); err != nil {
+		return err
+	}
+	component := func(name string, ratio *float64) forcelaw.Component {
+		if tables[name] == nil && ratio == nil {
+			o.assume("force."+name+"_ratio", "from the chip flow",
+				fmt.Sprintf("a thrust of %g of the cutting force, at right angles to the chord of the engaged edge", forcelaw.ThrustRatio))
+		}
+		return forcelaw.Component{Own: tables[name], Ratio: ratio}
+	}
+	if law.Passive, law.Feed = component("radial", given.RadialRatio), component("axial", given.AxialRatio); o.job.Plunge {
+		law.Passive, law.Feed = law.Feed, law.Passive
+	}
+	if wear := or(edge.FlankWear, 0); wear > 0 {
+		law.Rubbing, law.Friction = wear*mm*or(given.WearPressure, o.Workpiece.YieldStrength)*megapascal, or(given.WearFriction, 0.5)
+		if given.WearPressure == nil {
+			o.assume("force.wear_pressure", text(o.Workpiece.YieldStrength, "MPa"), "the workpiece's yield strength")
+		}
+		if given.WearFriction == nil {
+			o.assume("force.wear_friction", units.Format(law.Friction), "typical of dry sliding")
+		}
+	}
+	o.job.Law, o.job.ChipLag = law, or(given.ChipLag, 0)
+	return nil
+}
+
+func (f force) tables() (map[string]*forcelaw.Power, error) {
+	tables := map[string]*forcelaw.Power{}
+	rivals := map[string]string{"cutting": "kc and mc", "radial": "radial_ratio", "axial": "axial_ratio"}
+	taken := map[string]bool{"cutting": f.KC != nil || f.MC != nil, "radial": f.RadialRatio != nil, "axial": f.AxialRatio != nil}
+	for i, h := range f.Handbook {
+		path := fmt.Sprintf("force.handbook[%d]", i)
+		if tables[h.Component] != nil {
+			return nil, sdk.Invalid(path, "Force given twice", `Two handbook blocks give the %s force. Set component to "radial" or "axial" in one of them.`, h.Component)
+		}
+		if taken[h.Component] {
+			return nil, sdk.Invalid(path, "Force given twice", "This block gives the %s force. Remove it, or %s.", h.Component, rivals[h.Component])
+		}
+		tables[h.Component] = new(forcelaw.Handbook(h.C*h.K, h.X, h.Y, h.N))
+	}
+	return tables, nil
+}
+
+func (o *operation) kienzle(given force, enteringAngle float64) (forcelaw.Power, error) {
+	if o.Workpiece.Library == nil && (given.KC == nil || given.MC == nil) {
+		return forcelaw.Power{}, sdk.Invalid("force", "No force law",
+			"The material %q is not in the library, so its cutting force is unknown. Add a force block with kc and mc, or with a handbook block.", o.Workpiece.Material)
+	}
+	library := or(o.Workpiece.Library, equipment.Library{})
+	if given.KC == nil {
+		o.call.Assume(schemas.Assumption{Name: o.call.Address + ".force.kc", Value: text(library.KC, "MPa"), Source: "material library: " + library.Source})
+	}
+	if given.MC == nil {
+		o.assume("force.mc", units.Format(library.MC), "material library: "+library.Source)
+	}
+	return forcelaw.Kienzle(or(given.KC, library.KC)*megapascal, or(given.MC, library.MC), enteringAngle), nil
+}

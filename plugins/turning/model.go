@@ -1,0 +1,122 @@
+package turning
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/chipform/chipform/plugins/turning/internal/cut"
+	"github.com/chipform/chipform/schemas"
+)
+
+// laidOut is any of the four types, once its passes are known.
+type laidOut interface{ base() *operation }
+
+func (o *operation) base() *operation { return o }
+
+// modelOf and answersTo take what a layOut returns.
+func modelOf(stations bool) func(laidOut, error) (schemas.Model, error) {
+	return func(process laidOut, err error) (schemas.Model, error) {
+		if err != nil {
+			return schemas.Model{}, err
+		}
+		return process.base().model(stations)
+	}
+}
+
+func answersTo(questions []schemas.Question) func(laidOut, error) ([]schemas.Answer, error) {
+	return func(process laidOut, err error) (answers []schemas.Answer, _ error) {
+		if err != nil {
+			return nil, err
+		}
+		o := process.base()
+		inputs, outputs := o.inputs(), o.outputs()
+		for _, question := range questions {
+			answers = append(answers, o.answer(question, inputs, outputs))
+		}
+		return answers, nil
+	}
+}
+
+func (o *operation) model(withStations bool) (schemas.Model, error) {
+	inputs, outputs := o.inputs(), o.outputs()
+	model := schemas.Model{Plant: plantOf(inputs, outputs)}
+	if _, _, err := o.timing(nil); err != nil || !withStations || o.buckled() {
+		return model, err
+	}
+	for n := range o.job.Passes {
+		pass := &o.job.Passes[n]
+		for _, travel := range stationsOf(pass) {
+			state, linear, err := o.job.Steady(n, travel, o.job.Programmed(pass, travel))
+			if err != nil {
+				return model, explain(err)
+			}
+			b := linear.RelativeStiffness()
+			slow, fast := cut.TimeConstants(b, linear.Period)
+			station := schemas.Station{
+				Place: schemas.Place{Pass: n + 1, Position: in(mm, state.Position)}, Period: linear.Period, Operating: portValues(&state, inputs, outputs),
+				Parameters: map[string]float64{"relative_stiffness": b, "slow_time_constant": slow, "fast_time_constant": fast},
+			}
+			station.Responses, station.Reduced = o.responses(&state, linear, inputs, outputs)
+			model.Stations = append(model.Stations, station)
+		}
+		if err := o.call.Progress(float64(n)/float64(len(o.job.Passes)), "modelling"); err != nil {
+			return model, err
+		}
+	}
+	return model, nil
+}
+
+// stationsOf spreads about a dozen travels over a pass, with one on each stretch at least.
+func stationsOf(pass *cut.Pass) (travels []float64) {
+	const wanted = 12
+	for _, s := range pass.Stretches {
+		count := 1 + int(wanted*(s.To-s.From)/(pass.End()-pass.Start()))
+		for i := range count {
+			travels = append(travels, s.From+(s.To-s.From)*(float64(i)+0.5)/float64(count))
+		}
+	}
+	return travels
+}
+
+func portValues(state *cut.State, inputs []input, outputs []output) map[string]float64 {
+	values := map[string]float64{}
+	for _, port := range inputs {
+		values[port.Name] = *port.field(&state.Inputs) / port.unit
+	}
+	for _, port := range outputs {
+		values[port.Name] = port.read(state) / port.unit
+	}
+	return values
+}
+
+// answer takes a plunge, whose position never changes, at the middle of its travel.
+func (o *operation) answer(question schemas.Question, inputs []input, outputs []output) schemas.Answer {
+	n := question.Place.Pass - 1
+	if n < 0 || n >= len(o.job.Passes) {
+		return schemas.Answer{Reason: fmt.Sprintf("there is no pass %d", n+1)}
+	}
+	pass := &o.job.Passes[n]
+	travel := pass.Origin - question.Place.Position*mm
+	if o.job.Plunge {
+		travel = (pass.Start() + pass.End()) / 2
+	}
+	if pass.StretchAt(travel) == nil {
+		return schemas.Answer{Reason: "the tool does not cut at " + text(question.Place.Position, "mm")}
+	}
+	asked := o.job.Programmed(pass, travel)
+	for name, value := range question.Inputs {
+		at := slices.IndexFunc(inputs, func(port input) bool { return port.Name == name })
+		if at < 0 {
+			return schemas.Answer{Reason: fmt.Sprintf("the process has no input %q", name)}
+		}
+		*inputs[at].field(&asked) = value * inputs[at].unit
+	}
+	if asked.Speed <= 0 {
+		return schemas.Answer{Reason: "the spindle must turn"}
+	}
+	state, _, err := o.job.Steady(n, travel, asked)
+	if err != nil {
+		return schemas.Answer{Reason: err.Error()}
+	}
+	return schemas.Answer{Ports: portValues(&state, inputs, outputs)}
+}

@@ -1,0 +1,135 @@
+package turning
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/chipform/chipform/plugins/internal/beam"
+	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/sdk"
+	"github.com/chipform/chipform/plugins/turning/internal/cut"
+	"github.com/chipform/chipform/schemas"
+)
+
+// operation is a process block of any of the four types, checked and laid out.
+type operation struct {
+	setup
+	conditions
+	call *sdk.Call
+	job  cut.Job
+	// holding is the one in force for this cut.
+	holding equipment.Holding
+	// after is the shaft's nominal shape when the last pass has ended.
+	after []equipment.Section
+	// takesAllowance is false where extra stock would not widen the chip.
+	takesAllowance bool
+}
+
+func newOperation(call *sdk.Call, s setup, c conditions) (*operation, error) {
+	o := &operation{setup: s, conditions: c, call: call, holding: or(c.Holding, s.Workpiece.Holding), takesAllowance: true}
+	switch {
+	case c.Speed != nil && c.CuttingSpeed != nil:
+		return nil, sdk.Invalid("cutting_speed", "Speed given twice", "speed and cutting_speed both set the spindle. Remove one.")
+	case c.Speed == nil && c.CuttingSpeed == nil:
+		return nil, sdk.Invalid("", "No speed", "Give speed, in rpm, or cutting_speed, in m/min.")
+	}
+	o.job = cut.Job{
+		Feed: c.Feed * mm, Speed: or(c.Speed, 0) * perMinute, CuttingSpeed: or(c.CuttingSpeed, 0) * perMinute,
+		TopSpeed: or(s.Machine.MaxSpeed, math.Inf(1)) * perMinute, RapidRate: or(s.Machine.RapidRate, 0) * mmPerMinute,
+	}
+	if err := o.checkTailstock(); err != nil {
+		return nil, err
+	}
+	return o, o.hold()
+}
+
+func (o *operation) checkTailstock() error {
+	grips := o.holding == equipment.ChuckPivot || o.holding == equipment.TwoChucks
+	centred := o.holding == equipment.Centers || o.holding == equipment.ChuckCenter
+	switch {
+	case or(o.Tension, 0) != 0 && !grips:
+		return sdk.Invalid("tension", "Holding cannot pull",
+			`The shaft is held by %q, whose tail does not grip it. Use holding = "chuck_pivot" or "two_chucks"; for a tail centre's push, use tailstock_thrust.`, o.holding)
+	case or(o.Eccentricity, 0) != 0 && o.holding != equipment.ChuckPivot:
+		return sdk.Invalid("eccentricity", "Holding cannot tilt", `An eccentric pull bends the shaft only if its tail may tilt. Use holding = "chuck_pivot".`)
+	case or(o.TailstockThrust, 0) != 0 && !centred:
+		return sdk.Invalid("tailstock_thrust", "No tail centre", "The shaft is held by %q, which has no tail centre. Remove the thrust, or give a tension below 0 for a tail that grips.", o.holding)
+	}
+	return nil
+}
+
+// stiffness is +Inf when it is left out, and the plan then says so.
+func (o *operation) stiffness(given *float64, unit float64, name string) float64 {
+	if given != nil {
+		return *given * unit
+	}
+	o.call.Assume(schemas.Assumption{Name: name, Value: "rigid", Source: "left out", Notice: true})
+	return math.Inf(1)
+}
+
+func (o *operation) hold() error {
+	lathe, length := o.Machine, o.Workpiece.Length
+	ofLathe := func(given *float64, name string) float64 {
+		return o.stiffness(given, newtonPerUm, lathe.Address+"."+name)
+	}
+	head := beam.Support{Stiffness: ofLathe(lathe.HeadstockStiffness, "headstock_stiffness")}
+	if o.holding != equipment.Centers {
+		head.Tilt = o.stiffness(lathe.ChuckTiltStiffness, 1, lathe.Address+".chuck_tilt_stiffness")
+	}
+	supports := []beam.Support{head}
+	if o.holding != equipment.Chuck {
+		supports = append(supports, beam.Support{At: length * mm, Stiffness: ofLathe(lathe.TailstockStiffness, "tailstock_stiffness")})
+	}
+	if o.holding == equipment.TwoChucks {
+		supports[1].Tilt = head.Tilt
+	}
+	const mostRests = 50
+	for i, rest := range o.SteadyRests {
+		path := fmt.Sprintf("steady_rest[%d]", i)
+		if i == mostRests {
+			return sdk.Invalid(path, "Too many rests", "The limit is %d steady rests. Remove some.", mostRests)
+		}
+		if rest.Position > length+equipment.Coincident {
+			return sdk.Invalid(path+".position", "Rest beyond the shaft", "The shaft ends at %s, and this rest is at %s. Measure it from the headstock end.", text(length, "mm"), text(rest.Position, "mm"))
+		}
+		supports = append(supports, beam.Support{At: min(rest.Position, length) * mm, Stiffness: o.stiffness(rest.Stiffness, newtonPerUm, o.call.Address+"."+path+".stiffness")})
+	}
+	o.job.Setup = cut.Setup{
+		Beam: beam.Beam{
+			Modulus: o.Workpiece.Modulus * megapascal, Supports: supports, Rigid: o.Workpiece.Rigid, Tension: or(o.Tension, 0) - or(o.TailstockThrust, 0),
+		},
+		Eccentricity:    or(o.Eccentricity, 0) * mm,
+		ToolCompliance:  1 / ofLathe(lathe.CarriageStiffness, "carriage_stiffness"),
+		AxialCompliance: 1 / ofLathe(lathe.AxialStiffness, "axial_stiffness"),
+	}
+	if rest := o.FollowerRest; rest != nil {
+		o.job.Setup.Follower = &beam.Support{At: rest.Offset * mm, Stiffness: o.stiffness(rest.Stiffness, newtonPerUm, o.call.Address+".follower_rest.stiffness")}
+	}
+	return nil
+}
+
+// mount puts an insert into the set-up, on its bar if it has one.
+func (o *operation) mount(tool equipment.Insert) error {
+	if bar := tool.Bar; bar != nil {
+		rigidity := bar.Modulus * megapascal * beam.Segment{Diameter: bar.Diameter * mm}.SecondMoment()
+		o.job.Setup.ToolCompliance += math.Pow(bar.Overhang*mm, 3) / (3 * rigidity)
+	}
+	return o.chooseLaw(tool.EnteringAngle*degree, tool.NoseRadius*mm, o.job.Feed/2, tool.Edge)
+}
+
+func segmentOf(s equipment.Section) beam.Segment {
+	return beam.Segment{End: s.To * mm, Diameter: s.Diameter * mm, Bore: s.Bore * mm}
+}
+
+func segmentsOf(sections []equipment.Section) []beam.Segment {
+	segments := make([]beam.Segment, len(sections))
+	for i, s := range sections {
+		segments[i] = segmentOf(s)
+	}
+	return segments
+}
+
+// part is the workpiece in a new shape.
+func (o *operation) part(sections []equipment.Section) equipment.Shaft {
+	return o.Workpiece.WithSections(sections)
+}

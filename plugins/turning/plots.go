@@ -1,0 +1,59 @@
+package turning
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/chipform/chipform/plugins/turning/internal/cut"
+	"github.com/chipform/chipform/schemas"
+)
+
+func (o *operation) plotError(title string, x schemas.Axis, cuts []schemas.Curve, tolerance *float64) {
+	plot := schemas.Plot{Title: title, X: x, Y: schemas.Axis{Label: "error", Unit: "mm", Display: "µm"}}
+	last := cuts[len(cuts)-1]
+	from, to := cuts[0].X[0], last.X[len(last.X)-1]
+	if tolerance != nil {
+		plot.Series = append(plot.Series, schemas.Series{
+			Label: "tolerance", Style: schemas.Band, X: []float64{from, to, to, from}, Y: []float64{*tolerance, *tolerance, -*tolerance, -*tolerance},
+		})
+	}
+	plot.Series = append(plot.Series, schemas.Series{Style: schemas.Reference, X: []float64{from, to}, Y: []float64{0, 0}})
+	for _, curve := range cuts {
+		plot.Series = append(plot.Series, schemas.Series{Label: "error", Style: schemas.Line, X: curve.X, Y: curve.Y})
+	}
+	o.call.Plot(plot)
+}
+
+// plotLoads draws the forces of the heaviest pass, and what gives way under them.
+func (o *operation) plotLoads(out *cut.Outcome) {
+	x := schemas.Axis{Label: "position from the headstock", Unit: "mm"}
+	pass := &o.job.Passes[out.HeaviestPass]
+	place := func(travel float64) float64 { return in(mm, o.job.Position(pass, travel)) }
+	if o.job.Plunge {
+		x.Label, place = "diameter at the tool", func(travel float64) float64 { return in(mm, 2*(pass.Stretches[0].Radius-travel)) }
+	}
+	series := []schemas.Series{{Label: "cutting"}, {Label: "radial"}, {Label: "axial"}}
+	for _, load := range slices.Backward(out.Loads) {
+		for i, force := range []float64{load.Forces.Cutting, load.Forces.Radial, load.Forces.Axial} {
+			series[i].Style, series[i].X, series[i].Y = schemas.Line, append(series[i].X, place(load.Travel)), append(series[i].Y, in(1, force))
+		}
+	}
+	forces := schemas.Plot{Title: "Forces", X: x, Y: schemas.Axis{Label: "force", Unit: "N"}, Series: series}
+	if len(o.job.Passes) > 1 {
+		forces.Caption = fmt.Sprintf("Pass %d of %d, which has the highest force.", out.HeaviestPass+1, len(o.job.Passes))
+	}
+	o.call.Plot(forces)
+
+	profile := out.Survey.Compliance
+	if slices.Max(profile.Value) == 0 {
+		return
+	}
+	compliance := schemas.Series{Style: schemas.Line}
+	for i, travel := range slices.Backward(profile.Travel) {
+		compliance.X, compliance.Y = append(compliance.X, place(travel)), append(compliance.Y, in(micron, profile.Value[i]))
+	}
+	o.call.Plot(schemas.Plot{
+		Title: "Compliance at the tool", Caption: "Shaft, supports and tool together, across the axis.",
+		X: x, Y: schemas.Axis{Label: "compliance", Unit: "µm/N"}, Series: []schemas.Series{compliance},
+	})
+}
