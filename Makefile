@@ -1,0 +1,33 @@
+export CGO_ENABLED := 0
+VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+
+.PHONY: build demo test bench fuzz generate lint
+
+build:
+	go build -trimpath -ldflags "-X main.version=$(VERSION)" -o bin/chipform ./cmd/chipform
+
+demo: build
+	bin/chipform -chdir=examples/slender-shaft plan -out shaft.plan -report shaft.html
+	bin/chipform -chdir=examples/slender-shaft apply shaft.plan
+
+test:
+	go test ./...
+
+bench:
+	go test -p 1 -run '^$$' -bench . ./...
+
+# Each fuzz target in turn, for FUZZTIME.
+FUZZTIME ?= 20s
+fuzz:
+	@grep -rEo '^func Fuzz[A-Za-z]+' --include '*_test.go' . | while IFS=: read -r file name; do \
+		go test "$$(dirname "$$file")" -run '^$$' -fuzz "^$${name#func }$$" -fuzztime $(FUZZTIME) || exit 1; \
+	done
+
+generate:
+	go generate ./...
+	go run ./cmd/chipform describe -markdown > docs/blocks.md
+
+lint:
+	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
+	go vet ./...
+	golangci-lint run

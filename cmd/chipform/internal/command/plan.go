@@ -1,0 +1,135 @@
+package command
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v3"
+
+	"github.com/chipform/chipform/cmd/chipform/internal/present"
+	"github.com/chipform/chipform/cmd/chipform/internal/text"
+	"github.com/chipform/chipform/core"
+	"github.com/chipform/chipform/schemas/formats"
+)
+
+func (a *app) validateCommand() *cli.Command {
+	return &cli.Command{
+		Name: "validate", Usage: "check the spec, without simulating it",
+		Description: "Variables need no value. A process that starts from another's part is checked by name and unit only.\n\n" +
+			examples("chipform validate", "chipform validate -var-file=long.vars -json"),
+		Flags: a.variableFlags(),
+		Action: a.action(0, func(ctx context.Context, c *cli.Command) {
+			diagnostics := a.engine.Validate(ctx, a.request(c))
+			a.progress.clear()
+			a.respond(formats.Response{Diagnostics: diagnostics, Valid: new(!formats.HasErrors(diagnostics))}, func(p text.Printer) {
+				fmt.Fprintln(p.Out, "The spec is valid.")
+			})
+		}),
+	}
+}
+
+func (a *app) planCommand() *cli.Command {
+	return &cli.Command{
+		Name: "plan", Usage: "predict the part, judge it, and compare it with the last run",
+		Description: examples("chipform plan", `chipform plan -var feed=0.15 -var "length=16 in" -units inch`, "chipform plan -out shaft.plan -report shaft.html"),
+		Flags: slices.Concat(a.variableFlags(), viewFlags(), []cli.Flag{
+			seedFlag(),
+			&cli.StringFlag{Name: "out", Usage: "save the plan to `FILE`, for apply and show", TakesFile: true, Validator: notASpecFile},
+			&cli.BoolFlag{Name: "detailed-exitcode", Usage: "exit with 2 when a passing plan differs from the last run, or there is none"},
+		}),
+		Action: a.action(0, a.plan),
+	}
+}
+
+func (a *app) plan(ctx context.Context, c *cli.Command) {
+	request, path := a.request(c), c.String("out")
+	request.ToSave = path != ""
+	plan := a.engine.Plan(ctx, request)
+	a.progress.clear()
+	if request.ToSave && !formats.HasErrors(plan.Diagnostics) {
+		plan.Diagnostics = append(plan.Diagnostics, core.SavePlan(path, plan)...)
+	}
+	switch {
+	case !plan.Passed:
+		a.status = fails
+	case c.Bool("detailed-exitcode") && (plan.Comparison == nil || len(plan.Comparison.Changes) > 0):
+		a.status = differs
+	}
+	if a.showPlan(c, plan); request.ToSave && !a.json && a.status != broken {
+		fmt.Fprintf(a.stdout, "Saved to %s, for \"chipform apply\".\n", path)
+	}
+}
+
+func (a *app) applyCommand() *cli.Command {
+	return &cli.Command{
+		Name: "apply", Usage: "make one part on the simulator, and keep the record", ArgsUsage: "[PLAN]",
+		Description: "A saved plan needs no approval, and is refused once its spec, variables, data or plugins differ.\n\n" +
+			examples("chipform apply", "chipform apply -auto-approve -seed 7", "chipform apply shaft.plan"),
+		Flags:  slices.Concat(a.variableFlags(), viewFlags(), []cli.Flag{seedFlag(), &cli.BoolFlag{Name: "auto-approve", Usage: "do not ask first"}}),
+		Action: a.action(1, a.apply),
+	}
+}
+
+func (a *app) apply(ctx context.Context, c *cli.Command) {
+	request := core.ApplyRequest{Request: a.request(c)}
+	var approved *present.Page
+	switch {
+	case c.Args().Present():
+		var diagnostics []formats.Diagnostic
+		if request.Saved, diagnostics = core.OpenPlan(c.Args().First()); diagnostics != nil {
+			a.respond(formats.Response{Diagnostics: diagnostics}, nil)
+			return
+		}
+	case c.Bool("auto-approve"):
+	case a.json:
+		a.fail("Not approved", "With -json, apply cannot ask. Add -auto-approve, or apply a saved plan.")
+		return
+	default:
+		request.Approve = func(plan *formats.Plan) error {
+			a.progress.clear()
+			approved = present.NewPage(plan, systemOf(c))
+			a.printPage(c, approved, plan.Diagnostics)
+			return a.ask(ctx)
+		}
+	}
+	result := a.engine.Apply(ctx, request)
+	if a.progress.clear(); !result.Passed {
+		a.status = fails
+	}
+	// A result that is just what was approved need not be printed again.
+	if page := present.NewPage(result, systemOf(c)); approved != nil && c.String("report") == "" && !formats.HasErrors(result.Diagnostics) &&
+		reflect.DeepEqual(page.Sections, approved.Sections) && slices.Equal(page.Outputs, approved.Outputs) {
+		page.Comparison = ""
+		a.printer().Verdict(page)
+	} else {
+		a.showPlan(c, result)
+	}
+	if result.Run != nil && !a.json {
+		fmt.Fprintf(a.stdout, "Recorded in runs/%04d, with seed %d.\n", result.Run.Number, result.Run.Seed)
+	}
+}
+
+func (a *app) ask(ctx context.Context) error {
+	fmt.Fprint(a.stdout, "\nMake this part on the simulator? Only \"yes\" goes ahead: ")
+	_ = a.stdout.Flush()
+	answers := make(chan string, 1)
+	go func() {
+		line, _ := bufio.NewReader(os.Stdin).ReadString('\n')
+		answers <- line
+	}()
+	defer fmt.Fprintln(a.stdout)
+	select {
+	case <-ctx.Done():
+	case answer := <-answers:
+		if strings.EqualFold(strings.TrimSpace(answer), "yes") {
+			return nil
+		}
+	}
+	return errors.New(`Nothing was made. Answer "yes", or use -auto-approve in a script.`)
+}
