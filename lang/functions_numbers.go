@@ -37,8 +37,8 @@ func numeric(compute func(x []float64) float64, names ...string) function.Functi
 
 // sine is exact at the angles where a drawing's numbers are: 0°, 30°, 90°.
 func sine(degrees float64) float64 {
-	if degrees = math.Mod(degrees, 360); math.Mod(degrees, 180) == 0 {
-		return 0
+	if degrees = math.Remainder(degrees, 360); math.Abs(degrees) > 90 {
+		degrees = math.Copysign(180, degrees) - degrees
 	}
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(math.Sin(degrees*degree), 'g', 15, 64), 64)
 	return rounded

@@ -63,7 +63,7 @@ type Verdict struct {
 	Label      string `json:"label"`
 	LimitLabel string `json:"limit_label"`
 	// Value is nil when it is unbounded or unknown.
-	Value   *float64 `json:"value"`
+	Value   *float64 `json:"value" jsonschema:"nullable"`
 	Limit   float64  `json:"limit"`
 	Unit    string   `json:"unit,omitempty"`
 	Display string   `json:"display,omitempty"`

@@ -42,8 +42,8 @@ const (
 type Series struct {
 	Label string    `json:"label,omitempty"`
 	Style Style     `json:"style"`
-	X     []float64 `json:"x"`
-	Y     []float64 `json:"y"`
+	X     []float64 `json:"x" jsonschema:"nullable"`
+	Y     []float64 `json:"y" jsonschema:"nullable"`
 }
 
 // Mark is a labelled point.

@@ -60,7 +60,7 @@ func (o *operation) draw(sections []equipment.Section, w wall, cuts []schemas.Cu
 	gain := 1.0
 	if d.Caption = "Diameters are not to the scale of lengths."; largest > 0 && cuts != nil {
 		gain = roundedDown(0.4 * room / largest)
-		d.Caption = "The error and the tolerance are drawn " + units.Format(gain) + " times their size. " + d.Caption
+		d.Caption = "Deviations are drawn " + units.Format(gain) + " times their size. " + d.Caption
 	}
 	wallOf := func(sections []equipment.Section, side wall, withErrors bool) (line outline) {
 		for _, s := range sections {

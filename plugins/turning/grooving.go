@@ -117,7 +117,7 @@ func (g grooving) Simulate(call *sdk.Call, simulation *sdk.Simulation) (results 
 	if outcome == nil {
 		return results, err
 	}
-	oversize := math.Round(2*outcome.Short/mm*1e9) / 1e9
+	oversize := nanometres(2 * outcome.Short / mm)
 	floor.DiameterError = &schemas.Curve{X: []float64{floor.From, floor.To}, Y: []float64{oversize, oversize}}
 	cuts := []schemas.Curve{*floor.DiameterError}
 	results.Part, results.sizeResults = o.part(sections), sizeOf(cuts)

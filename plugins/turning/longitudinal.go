@@ -95,7 +95,7 @@ func (l longitudinal) simulate(call *sdk.Call, simulation *sdk.Simulation, wall 
 	results.formResults = formOf(cuts)
 	results.Roughness = route.roughness(outcome, l.Tool)
 
-	route.showSize(results.sizeResults, l.Tolerance, results.FormShape+", worst at "+text(results.WorstPosition, "mm"))
+	route.showSize(results.sizeResults, l.Tolerance, results.FormShape+", worst at "+text(rounded(results.WorstPosition), "mm"))
 	route.showFinish(l.finish, results.FormError, results.Roughness)
 	results.cutResults = route.report(outcome)
 	route.draw(sections, wall, cuts, l.Tolerance, results.WorstPosition)

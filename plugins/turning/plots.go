@@ -38,6 +38,7 @@ func (o *operation) plotLoads(out *cut.Outcome) {
 			series[i].Style, series[i].X, series[i].Y = schemas.Line, append(series[i].X, place(load.Travel)), append(series[i].Y, in(1, force))
 		}
 	}
+	series = append(series, schemas.Series{Style: schemas.Reference, X: []float64{place(pass.End()), place(pass.Start())}, Y: []float64{0, 0}})
 	forces := schemas.Plot{Title: "Forces", X: x, Y: schemas.Axis{Label: "force", Unit: "N"}, Series: series}
 	if len(o.job.Passes) > 1 {
 		forces.Caption = fmt.Sprintf("Pass %d of %d, which has the highest force.", out.HeaviestPass+1, len(o.job.Passes))

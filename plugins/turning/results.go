@@ -95,7 +95,6 @@ func formOf(cuts []schemas.Curve) (form formResults) {
 	rest.MulVec(design, &fit)
 	rest.SubVec(errors, &rest)
 
-	nanometres := func(value float64) float64 { return math.Round(value*1e6)/1e6 + 0 }
 	form = formResults{FormError: in(1, highest-lowest), Barrel: nanometres(-fit.AtVec(2)), Taper: nanometres(2 * fit.AtVec(1))}
 	switch {
 	case form.FormError < 1e-4:

@@ -51,7 +51,7 @@ func (o *operation) showConditions() {
 		speed.Note = "for " + text(*o.CuttingSpeed, "m/min")
 	}
 	if units.Format(lowest) != units.Format(highest) {
-		speed.Note += ", rising from " + text(lowest/perMinute, "rpm")
+		speed.Note += ", rising from " + units.Format(lowest/perMinute) + " rpm"
 	}
 	deepest, springs := 0.0, 0
 	for _, pass := range o.job.Passes {
@@ -87,7 +87,7 @@ func (o *operation) showSize(size sizeResults, tolerance *float64, note string) 
 }
 
 func (o *operation) showFinish(wanted finish, form, roughness float64) {
-	o.show(schemas.Figure{Name: "form_error", Label: "form error", Value: &form, Unit: "mm", Display: "µm"},
+	o.show(schemas.Figure{Name: "form_error", Label: "form error", Value: new(nanometres(form)), Unit: "mm", Display: "µm"},
 		limit{"form tolerance", wanted.FormTolerance, false, "Lower the force, or even out the stiffness with a rest or a firmer holding."})
 	o.show(figure("roughness", "roughness Ra", roughness, "µm"), limit{"limit", wanted.MaxRoughness, false, "Lower the feed, or use a larger nose radius."})
 }
@@ -130,7 +130,11 @@ func (o *operation) report(out *cut.Outcome) cutResults {
 		noted(figure("cutting_force", "cutting force", r.MaxCuttingForce, "N"), "radial %s, axial %s", text(rounded(r.MaxRadialForce), "N"), text(rounded(r.MaxAxialForce), "N")),
 	)
 	const lighter = "Lower the depth or the feed."
-	o.show(noted(figure("power", "power", r.MaxPower, "kW"), "at up to %s", text(rounded(r.MaxCuttingSpeed), "m/min")), limit{"motor", lathe.Power, false, "Lower the speed, the depth or the feed."})
+	power := figure("power", "power", r.MaxPower, "kW")
+	if o.CuttingSpeed == nil {
+		power = noted(power, "at up to %s", text(rounded(r.MaxCuttingSpeed), "m/min"))
+	}
+	o.show(power, limit{"motor", lathe.Power, false, "Lower the speed, the depth or the feed."})
 	o.show(figure("torque", "torque", r.MaxTorque, "N·m"), limit{"spindle", lathe.MaxTorque, false, lighter})
 	o.show(noted(figure("stress", "stress", r.MaxStress, "MPa"), "at %s", text(rounded(out.StressPosition/mm), "mm")),
 		limit{"yield", &o.Workpiece.YieldStrength, false, "The shaft would bend for good. Lower the depth, the feed or the tension, or support it better."})
@@ -140,15 +144,6 @@ func (o *operation) report(out *cut.Outcome) cutResults {
 	o.call.Show(noted(figure("rise_time", "force rise time", r.RiseTime, "s"), "relative stiffness %.2f", b+0))
 	o.judgeMotion(out)
 	return r
-}
-
-// rounded keeps three digits, which is plenty for a note.
-func rounded(value float64) float64 {
-	if value == 0 {
-		return 0
-	}
-	scale := math.Pow(10, 2-math.Floor(math.Log10(math.Abs(value))))
-	return math.Round(value*scale) / scale
 }
 
 func (o *operation) judgeMotion(out *cut.Outcome) {

@@ -9,6 +9,8 @@ import (
 	"github.com/chipform/chipform/schemas"
 )
 
+//go:generate go run ./internal/generate
+
 // Version is the format_version of the documents that this release writes.
 const Version = "1.0"
 

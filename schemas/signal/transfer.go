@@ -5,14 +5,14 @@ import "math/cmplx"
 // Transfer is a linear response with its delays kept exact: a ratio of sums of
 // delayed polynomials in s.
 type Transfer struct {
-	Numerator   []Term `json:"numerator"`
-	Denominator []Term `json:"denominator"`
+	Numerator   []Term `json:"numerator" jsonschema:"nullable"`
+	Denominator []Term `json:"denominator" jsonschema:"nullable"`
 }
 
 // Term is (c0 + c1·s + c2·s² + …)·exp(−s·Delay), with Delay in seconds.
 type Term struct {
 	Delay        float64   `json:"delay,omitempty"`
-	Coefficients []float64 `json:"coefficients"`
+	Coefficients []float64 `json:"coefficients" jsonschema:"nullable"`
 }
 
 // At evaluates the response. For a static gain that is a limit 0/0, pass a

@@ -31,8 +31,13 @@ func (j *Job) BucklingLoad() float64 {
 // yielding is how tool and shaft give way across the axis, in m/N and m/(N·m).
 type yielding struct{ byForce, byMoment float64 }
 
-func (j *Job) yieldingAt(p *Pass, travel, tension float64) (yielding, error) {
-	response, err := j.beamAt(p, travel, tension).Respond(j.Position(p, travel))
+// yieldingAt takes a nil skin for the nominal shape.
+func (j *Job) yieldingAt(p *Pass, k *skin, travel, tension float64) (yielding, error) {
+	b := j.beamAt(p, travel, tension)
+	if k != nil {
+		b.Segments = k.cover(j, p, travel, b.Segments)
+	}
+	response, err := b.Respond(j.Position(p, travel))
 	return yielding{response.Compliance + j.Setup.ToolCompliance, response.MomentCompliance}, err
 }
 
@@ -58,6 +63,7 @@ func (p *Pass) intervalAt(travel float64) (int, float64) {
 type table struct {
 	job      *Job
 	pass     *Pass
+	skin     *skin
 	buckling float64
 	levels   map[int][]yielding
 
@@ -77,7 +83,7 @@ func (t *table) level(index int) ([]yielding, error) {
 	level := make([]yielding, intervals+1)
 	for i := range level {
 		var err error
-		if level[i], err = t.job.yieldingAt(t.pass, t.pass.travelAt(float64(i)), tension); err != nil {
+		if level[i], err = t.job.yieldingAt(t.pass, t.skin, t.pass.travelAt(float64(i)), tension); err != nil {
 			return nil, err
 		}
 	}

@@ -139,7 +139,10 @@ func (s *simulation) drive(travel float64) error {
 	return nil
 }
 
-func (s *simulation) cutPass() error {
+func (s *simulation) cutPass() (err error) {
+	if s.table.skin, err = s.skinOf(s.pass, s.out.Left); err != nil {
+		return err
+	}
 	survey, err := s.table.survey()
 	if err != nil {
 		return err

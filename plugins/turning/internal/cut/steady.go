@@ -92,7 +92,7 @@ func (p *Pass) StretchAt(travel float64) *Stretch {
 func (j *Job) Steady(pass int, travel float64, in Inputs) (State, Linear, error) {
 	p := &j.Passes[pass]
 	s := p.StretchAt(travel)
-	y, err := j.yieldingAt(p, travel, in.Tension)
+	y, err := j.yieldingAt(p, nil, travel, in.Tension)
 	if err != nil {
 		return State{}, Linear{}, err
 	}
@@ -111,7 +111,7 @@ func (j *Job) Steady(pass int, travel float64, in Inputs) (State, Linear, error)
 	linear.ByEccentricity = y.byMoment * math.Abs(in.Tension)
 	pulled := in
 	pulled.Tension += math.Copysign(1e-4*math.Abs(in.Tension)+0.01, in.Tension)
-	stiffer, err := j.yieldingAt(p, travel, pulled.Tension)
+	stiffer, err := j.yieldingAt(p, nil, travel, pulled.Tension)
 	linear.ByTension = ((stiffer.byForce-y.byForce)*state.Forces.Radial + stiffer.byMoment*pulled.endMoment() - c.offset) / (pulled.Tension - in.Tension)
 	return state, linear, err
 }
