@@ -1,6 +1,7 @@
 package sdk
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,7 +15,8 @@ import (
 )
 
 // Call is one request about one block. It collects what the block has to say
-// beside its results. It is for one goroutine at a time.
+// beside its results. It is for one goroutine at a time. The zero Call lets a
+// test call a block's methods directly.
 type Call struct {
 	// Address is that of the block.
 	Address string
@@ -26,18 +28,18 @@ type Call struct {
 }
 
 // Context ends when the engine gives the call up.
-func (c *Call) Context() context.Context { return c.ctx }
+func (c *Call) Context() context.Context { return cmp.Or(c.ctx, context.Background()) }
 
 // Progress tells the engine how far the work has come, from 0 to 1, and returns
 // an error once the call is given up. Work that stays silent for long is taken
 // to hang. It is cheap enough to call every few thousand steps.
 func (c *Call) Progress(fraction float64, stage string) error {
 	const pause = 50 * time.Millisecond
-	if now := time.Now(); now.Sub(c.lastProgress) >= pause {
+	if now := time.Now(); now.Sub(c.lastProgress) >= pause && c.events.Progress != nil {
 		c.lastProgress = now
 		c.events.Progress(schemas.Progress{Fraction: fraction, Stage: stage})
 	}
-	return c.ctx.Err()
+	return c.Context().Err()
 }
 
 // Title sums the block up in a few words.

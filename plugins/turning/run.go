@@ -39,7 +39,9 @@ func (o *operation) run(simulation *sdk.Simulation, results any) (*cut.Outcome, 
 	}
 	o.showConditions()
 	if o.buckled() {
-		o.showBuckling(-o.job.Setup.Beam.Tension*1.001, o.job.BucklingLoad())
+		// Just below the load, the shaft is as good as buckled.
+		push := -o.job.Setup.Beam.Tension
+		o.showBuckling(push, min(o.job.BucklingLoad(), 0.999*push))
 		o.call.Unknown("the shaft buckles", namesBut(reflect.TypeOf(results).Elem(), "part")...)
 		return nil, nil
 	}

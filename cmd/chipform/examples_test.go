@@ -1,0 +1,97 @@
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"reflect"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+func TestEveryExamplePlansAndApplies(t *testing.T) {
+	specs, _ := filepath.Glob(root + "/examples/*/main.hcl")
+	if len(specs) == 0 {
+		t.Fatal("no examples")
+	}
+	chipform(t, root, "fmt", "-check", "-recursive", "examples")
+	for _, spec := range specs {
+		t.Run(filepath.Base(filepath.Dir(spec)), func(t *testing.T) {
+			t.Parallel()
+			dir := copyOf(t, filepath.Dir(spec))
+			plan := planOf(t, chipform(t, dir, "plan", "-json", "-seed=5", "-out=saved", "-report=page.html"))
+			result := planOf(t, chipform(t, dir, "apply", "-json", "saved"))
+			if len(plan.Outputs) == 0 || len(result.Run.Traces) == 0 || !reflect.DeepEqual(plan.Outputs, result.Outputs) {
+				t.Errorf("planned %v, made %v", plan.Outputs, result.Outputs)
+			}
+			chipform(t, dir, "plan", "-seed=5", "-detailed-exitcode")
+		})
+	}
+}
+
+func TestTheBlockReferenceIsCurrent(t *testing.T) {
+	if string(chipform(t, ".", "describe", "-markdown")) != read(t, root+"/docs/blocks.md") {
+		t.Error(`docs/blocks.md is out of date; run "make generate"`)
+	}
+}
+
+var hclInMarkdown = regexp.MustCompile("(?s)```hcl\n(.*?)```")
+
+// Each example of a process gets a workpiece of its own, beside all the other examples.
+func TestTheExamplesInTheSchemasAreValid(t *testing.T) {
+	shared, processes := read(t, "testdata/extras.hcl"), []string{}
+	for _, match := range hclInMarkdown.FindAllStringSubmatch(read(t, root+"/docs/blocks.md"), -1) {
+		if strings.HasPrefix(match[1], "process") {
+			processes = append(processes, match[1])
+		} else {
+			shared += match[1]
+		}
+	}
+	dir := t.TempDir()
+	for _, process := range processes {
+		write(t, filepath.Join(dir, "main.hcl"), shared+process)
+		chipform(t, dir, "plan")
+	}
+	if len(processes) == 0 {
+		t.Error("no processes")
+	}
+}
+
+// Each hcl block of the tutorial is a file, and each console block must print what it shows.
+func TestTheTutorial(t *testing.T) {
+	dir, commands := t.TempDir(), 0
+	for _, block := range regexp.MustCompile("(?s)```(hcl|console)\n(.*?)```").FindAllStringSubmatch(read(t, root+"/docs/tutorial.md"), -1) {
+		if block[1] == "hcl" {
+			name, _, _ := strings.Cut(strings.TrimPrefix(block[2], "# "), "\n")
+			write(t, filepath.Join(dir, name), block[2])
+			continue
+		}
+		printed := ""
+		for line := range strings.Lines(block[2]) {
+			if arguments, isCommand := strings.CutPrefix(line, "$ chipform "); isCommand {
+				printed, commands = printedBy(dir, strings.Fields(arguments)), commands+1
+			} else if shown := strings.Join(strings.Fields(line), " "); shown != "…" && !strings.Contains(printed, shown) {
+				t.Errorf("the tutorial shows %q, and the command prints %s", shown, printed)
+			}
+		}
+	}
+	if _, err := os.Stat(filepath.Join(dir, "runs")); err != nil || commands == 0 {
+		t.Error("the tutorial makes no part")
+	}
+}
+
+func printedBy(dir string, arguments []string) string {
+	command := exec.Command("chipform", arguments...)
+	command.Dir = dir
+	printed, _ := command.CombinedOutput()
+	return strings.Join(strings.Fields(string(printed)), " ")
+}
+
+func BenchmarkPlanOfTheExample(b *testing.B) {
+	dir := copyOf(b, root+"/examples/slender-shaft")
+	for b.Loop() {
+		chipform(b, dir, "plan")
+	}
+	b.ReportMetric(b.Elapsed().Seconds()/float64(b.N), "s/process")
+}
