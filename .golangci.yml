@@ -16,7 +16,8 @@ linters:
         - fmt.Fprintln
     staticcheck:
       # Errors reach users as whole sentences, some ending in a question.
-      checks: ["all", "-ST1005"]
+      # A formula reads better with math.Pow than multiplied out.
+      checks: ["all", "-ST1005", "-QF1005"]
     revive:
       enable-default-rules: true
       rules:

@@ -90,9 +90,8 @@ func (w *walk) propose(ctx context.Context, request Request) *formats.Plan {
 	return plan
 }
 
-func reject(plan *formats.Plan, diagnostics []formats.Diagnostic) *formats.Plan {
+func reject(plan *formats.Plan, diagnostics []formats.Diagnostic) {
 	plan.Diagnostics, plan.Passed = append(plan.Diagnostics, diagnostics...), false
-	return plan
 }
 
 // plan walks the graph, and gathers what came of it in the order of the spec.

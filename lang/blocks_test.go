@@ -73,7 +73,7 @@ func TestFaultyBlocks(t *testing.T) {
 	bench := func(body string) string { return "machine \"bench\" \"m\" {\n" + body + "\n}\n" }
 	cut := func(body string) string { return wiring + "process \"cut\" \"b\" {\n" + body + "\n}\n" }
 	for text, want := range map[string]string{
-		bench("lenght = 1"):                                 `Did you mean "length"?`,
+		bench("lengh = 1"):                                  `Did you mean "length"?`,
 		bench(""):                                           "needs length",
 		bench("length = null"):                              "left out or null",
 		bench("length = -1"):                                "must be above 0 mm, and it is -1 mm",
@@ -92,7 +92,7 @@ func TestFaultyBlocks(t *testing.T) {
 		bench("length = 1") + bench("length = 2"):           "declared already, in main.hcl line 1",
 		`machine "m" {}`:                                    `machine "TYPE" "NAME"`,
 		`machine "bench" "my bench" {}`:                     "Invalid name",
-		`proces "cut" "a" {}`:                               `Did you mean "process"?`,
+		`procss "cut" "a" {}`:                               `Did you mean "process"?`,
 		"feed = 1":                                          ".vars file",
 		"# nothing":                                         "Empty spec",
 		`check "c" {}`:                                      "can never fail",

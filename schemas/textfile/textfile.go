@@ -61,6 +61,9 @@ func Decode(data []byte) (string, Form, error) {
 
 // Encode is the reverse of Decode.
 func (f Form) Encode(text string) ([]byte, error) {
+	if strings.ContainsRune(text, utf8.RuneError) {
+		return nil, errors.New("it holds bytes that are no text, which would be lost; remove them, and save it as UTF-8")
+	}
 	encoded, err := f.encoding.NewEncoder().String(strings.ReplaceAll(text, "\n", f.lineEnd))
 	if err != nil {
 		return nil, fmt.Errorf("its encoding cannot hold the text (%w); save it as UTF-8", err)
@@ -86,8 +89,22 @@ func detect(data []byte) Form {
 		return Form{encoding: utf16LE}
 	case zeros[0] > len(data)/8 && zeros[0] > 8*zeros[1]:
 		return Form{encoding: utf16BE}
-	case utf8.Valid(data):
+	case mostlyUTF8(data):
 		return Form{encoding: unicode.UTF8}
 	}
 	return Form{encoding: codePage(data)}
+}
+
+// mostlyUTF8 forgives a stray byte. A code page seldom makes valid sequences by chance.
+func mostlyUTF8(data []byte) bool {
+	balance := 0
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if data = data[size:]; size > 1 {
+			balance++
+		} else if r == utf8.RuneError {
+			balance--
+		}
+	}
+	return balance >= 0
 }

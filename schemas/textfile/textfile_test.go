@@ -39,6 +39,12 @@ func TestEveryFormReadsAlikeAndIsWrittenBack(t *testing.T) {
 	}
 }
 
+func TestAStrayByteSpoilsOnlyItself(t *testing.T) {
+	if text, _, _ := Decode([]byte("# \xe9\n20 µm")); text != "# \ufffd\n20 µm" {
+		t.Errorf("got %q", text)
+	}
+}
+
 func TestBinaryIsRefused(t *testing.T) {
 	if _, _, err := Decode([]byte("PK\x03\x04\x00\x00\x08\x00 a zip archive, not text")); err == nil {
 		t.Error("no error")

@@ -55,7 +55,7 @@ func oneOf(choices ...string) func(string) error {
 
 func unitsFlag() cli.Flag {
 	return &cli.StringFlag{
-		Name: "units", Usage: "show `metric` or inch units; JSON is always metric", Value: string(present.Metric),
+		Name: "units", Usage: "show the `SYSTEM` metric or inch; JSON is always metric", Value: string(present.Metric),
 		Sources: cli.EnvVars("CHIPFORM_UNITS"), Validator: oneOf(string(present.Metric), string(present.Inch)),
 	}
 }

@@ -106,7 +106,7 @@ func (a *app) exportCommand() *cli.Command {
 		Description: examples("chipform export process.finish > finish.csv", "chipform export process.rough -run 3 -out rough.parquet"),
 		Flags: []cli.Flag{
 			runFlag("the last"),
-			&cli.StringFlag{Name: "format", Usage: "`csv` or parquet", DefaultText: "by the name after -out, or else csv", Validator: oneOf("csv", "parquet")},
+			&cli.StringFlag{Name: "format", Usage: "the `FORMAT` csv or parquet", DefaultText: "by the name after -out, or else csv", Validator: oneOf("csv", "parquet")},
 			&cli.StringFlag{Name: "out", Usage: "write to `FILE`, and not to standard output", TakesFile: true, Validator: notASpecFile},
 		},
 		Action: a.action(1, a.export),
