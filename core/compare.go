@@ -56,6 +56,7 @@ func changes(before, after *formats.Plan, schemaOf func(string) []schemas.Attrib
 		if change.Arguments != nil || change.Before != nil {
 			found = append(found, change)
 		}
+		found = append(found, changedControl(then, now)...)
 	}
 	for _, b := range before.Blocks {
 		if _, gone := old[b.Address]; gone {
@@ -63,6 +64,19 @@ func changes(before, after *formats.Plan, schemaOf func(string) []schemas.Attrib
 		}
 	}
 	return append(found, changedOutputs(before.Outputs, after.Outputs)...)
+}
+
+func changedControl(then, now formats.Block) (found []formats.Change) {
+	for _, assessment := range now.Control {
+		at := slices.IndexFunc(then.Control, func(old formats.Assessment) bool { return old.Address == assessment.Address })
+		if at < 0 {
+			continue
+		}
+		if before := changedFigures(then.Control[at].Outcome.Figures, assessment.Outcome.Figures); before != nil {
+			found = append(found, formats.Change{Address: assessment.Under(now.Address), Action: formats.Changed, Before: before})
+		}
+	}
+	return found
 }
 
 func changedOutputs(before, after map[string]formats.Value) (found []formats.Change) {

@@ -92,7 +92,7 @@ func (p press) Model(*sdk.Call, bool) (schemas.Model, error) {
 }
 
 func (p press) Probe(_ *sdk.Call, questions []schemas.Question) ([]schemas.Answer, error) {
-	return []schemas.Answer{{Ports: map[string]float64{"depth": p.Depth + questions[0].Inputs["push"]}}}, nil
+	return []schemas.Answer{{Station: schemas.Station{Operating: map[string]float64{"depth": p.Depth + questions[0].Inputs["push"]}}}}, nil
 }
 
 func (p press) Simulate(call *sdk.Call, simulation *sdk.Simulation) (result pressed, err error) {
@@ -183,7 +183,7 @@ func (level) Design(_ *sdk.Call, target sdk.Target) (schemas.Design, error) {
 		return schemas.Design{}, err
 	}
 	design, err := program(target.Designs[len(target.Designs)-1].Program.Outputs, signal.Port{Name: "push", Unit: "mm"},
-		signal.Node{Name: "error", Op: signal.Gain, In: []string{"seen"}, Params: map[string]float64{"gain": -0.25, "offset": 0.25 * answers[0].Ports["depth"]}},
+		signal.Node{Name: "error", Op: signal.Gain, In: []string{"seen"}, Params: map[string]float64{"gain": -0.25, "offset": 0.25 * answers[0].Station.Operating["depth"]}},
 		signal.Node{Name: "push", Op: signal.Integrator, In: []string{"error"}})
 	design.Summary = fmt.Sprint("seed ", target.Seed)
 	return design, err

@@ -35,6 +35,8 @@ type process struct {
 	passive, controllers []*block
 	model                schemas.Model
 	assumptions          []schemas.Assumption
+	// trace is kept only for controllers to assess.
+	trace digester
 }
 
 func (p *process) plan() error {
@@ -62,7 +64,7 @@ func (p *process) plan() error {
 // gather finds the blocks that add a program: those that the process names, and
 // those that they name in turn.
 func (p *process) gather() error {
-	seen := map[string]bool{}
+	seen, commanded := map[string]bool{}, map[string]*block{}
 	for queue := []*block{p.block}; len(queue) > 0; queue = queue[1:] {
 		listed := map[string]bool{}
 		for _, reference := range queue[0].References {
@@ -71,6 +73,12 @@ func (p *process) gather() error {
 			}
 			if listed[reference.Address] && queue[0] == p.block {
 				return p.refuse(p.block, reference.Path, "Block listed twice", reference.Address+" is named twice, and can act only once. Remove one, or declare a second block.")
+			}
+			if first, taken := commanded[reference.Address]; taken && queue[0] != first {
+				return p.refuse(queue[0], reference.Path, "Actuator shared", fmt.Sprintf(
+					"%s follows %s in %s already, and can follow only one controller. Remove one of the two, or give it another actuator.", reference.Address, first.Block.Address, p.block.Block.Address))
+			} else if reference.Kind == schemas.Actuator && queue[0] != p.block {
+				commanded[reference.Address] = queue[0]
 			}
 			found, isBlock := p.blocks.Load(reference.Address)
 			if listed[reference.Address] = true; seen[reference.Address] || !isBlock {
@@ -104,7 +112,7 @@ func (p *process) askModel() error {
 
 func (p *process) design() error {
 	for i, b := range slices.Concat(p.passive, p.controllers) {
-		request := protocol.DesignRequest{Block: b.Block, Process: p.block.Block, Model: p.model, Seed: p.seed}
+		request := protocol.DesignRequest{Block: b.Block, Process: p.block.Block, Model: withoutResponses(p.model), Seed: p.seed}
 		if i >= len(p.passive) {
 			// A run takes a controller as it was approved, whatever its own seed brings.
 			approved := p.planned[p.block.Block.Address]
@@ -112,7 +120,7 @@ func (p *process) design() error {
 				p.record.Designs = append(p.record.Designs, approved[at])
 				continue
 			}
-			request.Designs = p.record.Designs[:len(p.passive)]
+			request.Model, request.Designs = p.model, p.record.Designs[:len(p.passive)]
 		}
 		reply, err := p.call(p.block, b, protocol.Events{Ask: p.probe}, asking(protocol.Plugin.Design, request))
 		if err != nil {
@@ -122,6 +130,15 @@ func (p *process) design() error {
 		p.record.Designs, p.assumptions = append(p.record.Designs, reply.Design), append(p.assumptions, reply.Outcome.Assumptions...)
 	}
 	return nil
+}
+
+// withoutResponses leaves out the bulk of a model, which only controllers read.
+func withoutResponses(model schemas.Model) schemas.Model {
+	model.Stations = slices.Clone(model.Stations)
+	for i := range model.Stations {
+		model.Stations[i].Responses, model.Stations[i].Reduced = nil, nil
+	}
+	return model
 }
 
 func (p *process) probe(questions []schemas.Question) ([]schemas.Answer, error) {
@@ -156,8 +173,12 @@ func (p *process) checkWiring() error {
 }
 
 func (p *process) simulateAndRecord() (schemas.Outcome, error) {
+	var sinks []sink
+	if len(p.controllers) > 0 {
+		sinks = append(sinks, p.trace.sink)
+	}
 	if p.recorder == nil {
-		return p.simulate(p.record.Designs, nil)
+		return p.simulate(p.record.Designs, sinks...)
 	}
 	trace := p.recorder.Trace(p.block.Block.Address)
 	// A record that cannot be written ends the whole run.
@@ -167,13 +188,22 @@ func (p *process) simulateAndRecord() (schemas.Outcome, error) {
 		}
 		return err
 	}
-	outcome, err := p.simulate(p.record.Designs, sampleChecker(func(samples schemas.Samples) error { return keep(trace.Write(samples)) }))
+	outcome, err := p.simulate(p.record.Designs, append(sinks, func(samples schemas.Samples) error { return keep(trace.Write(samples)) })...)
 	return outcome, errors.Join(err, keep(trace.Close()))
 }
 
-func (p *process) simulate(designs []schemas.Design, samples func(schemas.Samples) error) (schemas.Outcome, error) {
-	reply, err := p.call(p.block, p.block, protocol.Events{Samples: samples}, asking(protocol.Plugin.Simulate,
-		protocol.SimulateRequest{Process: p.block.Block, Programs: programsOf(designs), Seed: p.seed, Trace: samples != nil}))
+// sink takes the samples of a simulation.
+type sink func(schemas.Samples) error
+
+func (p *process) simulate(designs []schemas.Design, sinks ...sink) (schemas.Outcome, error) {
+	events := protocol.Events{Samples: sampleChecker(func(samples schemas.Samples) (err error) {
+		for i := 0; i < len(sinks) && err == nil; i++ {
+			err = sinks[i](samples)
+		}
+		return err
+	})}
+	reply, err := p.call(p.block, p.block, events, asking(protocol.Plugin.Simulate,
+		protocol.SimulateRequest{Process: p.block.Block, Programs: programsOf(designs), Seed: p.seed, Trace: len(sinks) > 0}))
 	if err == nil {
 		err = p.fail(p.block, p.block, brokenReply(checkOutcome(reply.Outcome, p.block.schema.Results)))
 	}
@@ -184,18 +214,20 @@ func (p *process) simulate(designs []schemas.Design, samples func(schemas.Sample
 func (p *process) assess(controlled map[string]any) (map[string]any, error) {
 	control := map[string]any{}
 	var uncontrolled *schemas.Outcome
+	var uncontrolledTrace digester
 	for _, b := range p.controllers {
 		if !b.schema.Can(schemas.CanAssess) {
 			continue
 		}
 		if uncontrolled == nil {
-			outcome, err := p.simulate(p.disturbances(), nil)
+			outcome, err := p.simulate(p.disturbances(), uncontrolledTrace.sink)
 			if uncontrolled = &outcome; err != nil {
 				return nil, err
 			}
 		}
-		reply, err := p.call(p.block, b, protocol.Events{}, asking(protocol.Plugin.Assess, protocol.AssessRequest{
+		reply, err := p.call(p.block, b, protocol.Events{Ask: p.probe}, asking(protocol.Plugin.Assess, protocol.AssessRequest{
 			Controller: b.Block, Process: p.block.Block, Model: p.model, Designs: p.record.Designs, Controlled: controlled, Uncontrolled: uncontrolled.Results,
+			ControlledTrace: p.trace.digests(), UncontrolledTrace: uncontrolledTrace.digests(),
 		}))
 		if err == nil {
 			err = p.fail(p.block, b, brokenReply(checkOutcome(reply.Outcome, b.schema.Assessment)))

@@ -60,6 +60,9 @@ func checkOutcome(outcome schemas.Outcome, results []schemas.Attribute) error {
 		if slices.ContainsFunc(plot.Series, func(s schemas.Series) bool { return len(s.X) != len(s.Y) }) {
 			return fmt.Errorf("a series of the plot %q has not as many y as x", plot.Title)
 		}
+		if slices.ContainsFunc(plot.Arrows, func(a schemas.Arrow) bool { return min(a.From, a.To) < 0 || max(a.From, a.To) >= len(plot.Boxes) }) {
+			return fmt.Errorf("an arrow of the plot %q ends in no box", plot.Title)
+		}
 	}
 	return checkObject(outcome.Results, results)
 }

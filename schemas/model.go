@@ -7,6 +7,18 @@ type Model struct {
 	Plant signal.Plant `json:"plant"`
 	// Stations follow the cut in time.
 	Stations []Station `json:"stations,omitempty"`
+	Bounds   []Bound   `json:"bounds,omitempty"`
+}
+
+// Bound is a limit on the size of an output of the plant, which a controller
+// should keep.
+type Bound struct {
+	Output string  `json:"output"`
+	Value  float64 `json:"value"`
+	// AtLeast makes the limit a lower one.
+	AtLeast bool `json:"at_least,omitempty"`
+	// Reason is a few words, such as "roughness".
+	Reason string `json:"reason"`
 }
 
 // Place is a point in a process: the pass, counted from 1, and the value of
@@ -14,9 +26,12 @@ type Model struct {
 type Place struct {
 	Pass     int     `json:"pass"`
 	Position float64 `json:"position"`
+	// Travel is how far the pass has fed. It counts only where the position
+	// never changes, as in a plunge.
+	Travel float64 `json:"travel,omitempty"`
 }
 
-// Station is the steady cut at one place.
+// Station is the steady cut at one place. Only a controller is sent its responses.
 type Station struct {
 	Place Place `json:"place"`
 	// Period is one revolution or tooth period, in seconds.
@@ -35,12 +50,17 @@ type Station struct {
 type Question struct {
 	Place  Place              `json:"place"`
 	Inputs map[string]float64 `json:"inputs,omitempty"`
+	// Linear names the inputs whose responses are wanted.
+	Linear []string `json:"linear,omitempty"`
+	// Scales holds factors on the station's Parameters, to try a model that is
+	// off. A process ignores those that it does not know.
+	Scales map[string]float64 `json:"scales,omitempty"`
 }
 
-// Answer gives the steady value of each port, or the Reason why there is none.
+// Answer gives the steady cut, or the Reason why there is none.
 type Answer struct {
-	Ports  map[string]float64 `json:"ports,omitempty"`
-	Reason string             `json:"reason,omitempty"`
+	Station Station `json:"station"`
+	Reason  string  `json:"reason,omitempty"`
 }
 
 // Design is what a disturbance, sensor, actuator or controller adds to one

@@ -107,3 +107,14 @@ type Samples struct {
 	Columns []Column  `json:"columns,omitempty"`
 	Values  []float64 `json:"values,omitempty"`
 }
+
+// Digest is one column of a trace, in a few hundred bins of equal time. The last
+// bin may be shorter.
+type Digest struct {
+	Name       string    `json:"name"`
+	Unit       string    `json:"unit"`
+	Min        []float64 `json:"min"`
+	Max        []float64 `json:"max"`
+	Mean       []float64 `json:"mean"`
+	MeanSquare []float64 `json:"mean_square"`
+}

@@ -11,6 +11,26 @@ type Plot struct {
 	Y       Axis     `json:"y"`
 	Series  []Series `json:"series,omitempty"`
 	Marks   []Mark   `json:"marks,omitempty"`
+	// Group is a heading under which plots of less weight are folded away.
+	Group string `json:"group,omitempty"`
+	// With Boxes, the plot is a diagram, and has no axes.
+	Boxes  []Box   `json:"boxes,omitempty"`
+	Arrows []Arrow `json:"arrows,omitempty"`
+}
+
+// Box is one block of a diagram, in a cell of a grid that counts from 0.
+type Box struct {
+	Label  string `json:"label"`
+	Note   string `json:"note,omitempty"`
+	Column int    `json:"column"`
+	Row    int    `json:"row"`
+}
+
+// Arrow joins two boxes, by their places in the list.
+type Arrow struct {
+	From  int    `json:"from"`
+	To    int    `json:"to"`
+	Label string `json:"label,omitempty"`
 }
 
 // Axis describes one direction of a plot.

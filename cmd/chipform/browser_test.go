@@ -15,6 +15,7 @@ import (
 
 // inspection lists what is wrong with the page as the browser laid it out.
 const inspection = `(() => {
+	for (const folded of document.querySelectorAll("details")) folded.open = true;
 	const faults = [], need = (holds, fault) => holds || faults.push(fault);
 	need(document.body.firstElementChild.id == "verdict", "the verdict is not first");
 	need(document.documentElement.scrollWidth <= innerWidth, "the page is wider than the window");

@@ -5,6 +5,7 @@ import (
 	"os"
 
 	"github.com/chipform/chipform/core"
+	"github.com/chipform/chipform/plugins/control"
 	"github.com/chipform/chipform/plugins/disturbance"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/shop"
@@ -16,7 +17,7 @@ import (
 const serveCommand = "serve-plugin"
 
 func builtins() []sdk.Plugin {
-	return []sdk.Plugin{shop.Plugin(), turning.Plugin(), disturbance.Plugin()}
+	return []sdk.Plugin{shop.Plugin(), turning.Plugin(), disturbance.Plugin(), control.Plugin()}
 }
 
 func builtinSources() ([]core.PluginSource, error) {

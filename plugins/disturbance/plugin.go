@@ -9,7 +9,10 @@ import (
 
 // Plugin returns the disturbance plugin.
 func Plugin() sdk.Plugin {
+	const kind = schemas.Disturbance
 	return sdk.Plugin{Name: "disturbance", Version: "0.1.0", Types: []sdk.Type{
-		sdk.Signal[step](schemas.Disturbance, stepInfo),
+		sdk.Signal[step](kind, stepInfo), sdk.Signal[ramp](kind, rampInfo), sdk.Signal[profile](kind, profileInfo), sdk.Signal[random](kind, randomInfo),
+		sdk.Signal[runout](kind, runoutInfo), sdk.Signal[ovality](kind, ovalityInfo), sdk.Signal[gap](kind, gapInfo),
+		sdk.Signal[wear](kind, wearInfo), sdk.Signal[thermalDrift](kind, thermalDriftInfo),
 	}}
 }

@@ -117,6 +117,8 @@ func (d dispatcher) Assess(ctx context.Context, r protocol.AssessRequest, events
 		if t.assess == nil {
 			return false, nil
 		}
-		return true, t.assess(block, call, Trial{r.Process, r.Model, r.Designs, r.Controlled, r.Uncontrolled})
+		return true, t.assess(block, call, Trial{
+			Target{Process: r.Process, Model: r.Model, Designs: r.Designs, events: events}, r.Controlled, r.Uncontrolled, r.ControlledTrace, r.UncontrolledTrace,
+		})
 	})
 }

@@ -81,12 +81,13 @@ func (t Target) Ask(questions ...schemas.Question) ([]schemas.Answer, error) {
 
 // Trial is a process simulated with and without its controllers.
 type Trial struct {
-	Process schemas.Block
-	Model   schemas.Model
-	// Designs holds every design of the process, the controller's own too.
-	Designs []schemas.Design
+	// Target is as the controller's Design saw it, but its Designs hold those of
+	// the controllers too.
+	Target
 	// Controlled and Uncontrolled are the process's results, as JSON values.
 	Controlled, Uncontrolled map[string]any
+	// The two traces have a digest for each column.
+	ControlledTrace, UncontrolledTrace []schemas.Digest
 }
 
 // Block defines a machine, workpiece, tool or data type whose arguments are C.

@@ -14,6 +14,8 @@ type conditions struct {
 	CuttingSpeed *float64 `json:"cutting_speed" unit:"m/min" range:"[0.01,1e5]" doc:"Sets the spindle speed from the largest diameter that each pass touches. In a plunge the spindle speeds up as the diameter shrinks, to the lathe's max_speed."`
 	Feed         float64  `json:"feed" unit:"mm/rev" range:"(0,100]" doc:"The feed."`
 
+	Clearance float64 `json:"clearance" unit:"mm" default:"0" range:"[0,1000]" doc:"The air that the tool feeds through before each pass."`
+
 	Holding         *equipment.Holding `json:"holding" choices:"chuck,centers,chuck_center,chuck_pivot,two_chucks" doc:"How the shaft is held for this cut, in place of the workpiece's own holding."`
 	Tension         *float64           `json:"tension" unit:"N" range:"[-1e8,1e8]" doc:"The tailstock's pull, which stiffens the shaft; below 0, its push. Needs chuck_pivot or two_chucks."`
 	Eccentricity    *float64           `json:"eccentricity" unit:"mm" range:"[-1000,1000]" doc:"How far off the axis the tension acts. Above 0, its moment works against the radial force. Needs chuck_pivot."`
@@ -23,6 +25,7 @@ type conditions struct {
 	Force           *force             `json:"force" doc:"The force law, in place of the material library's."`
 
 	Disturbances []reference `json:"disturbances" kind:"disturbance" doc:"What upsets the cut."`
+	Sensors      []reference `json:"sensors" kind:"sensor" doc:"Sensors that only record. Those of the controllers need not be listed."`
 	Controllers  []reference `json:"controllers" kind:"controller" doc:"What controls the cut."`
 }
 

@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -51,7 +52,7 @@ func TestLinearResponsesAgainstTheSimulation(t *testing.T) {
 	for _, o := range []*operation{along, plunge} {
 		station := must(o.model(true)).Stations[0]
 		for _, port := range o.inputs() {
-			if port.Name != "tension" && port.Name != "eccentricity" {
+			if slices.Contains(linearInputs[:5], port.Name) {
 				compareWithSine(t, o, port, station.Responses)
 			}
 		}
@@ -96,7 +97,7 @@ func TestTheStaticGainOfTheTailstock(t *testing.T) {
 	for _, response := range station.Reduced {
 		if nudge := map[string]float64{"tension": 1, "eccentricity": 0.01}[response.Input]; nudge > 0 && response.Output == "radius_error" {
 			question := questionAt(station.Place, response.Input, station.Operating[response.Input]+nudge)
-			moved := o.answer(question, o.inputs(), o.outputs()).Ports["radius_error"] - station.Operating["radius_error"]
+			moved := o.answer(question, o.inputs(), o.outputs()).Station.Operating["radius_error"] - station.Operating["radius_error"]
 			near(t, response.Input, real(response.Transfer.At(0)), moved/nudge, 0.002)
 			compared++
 		}
@@ -130,9 +131,6 @@ func TestACutWithNoSteadyStateIsRefused(t *testing.T) {
 	l.Tool.EnteringAngle = 110
 	if _, err := (turning{l}).Simulate(&sdk.Call{}, &sdk.Simulation{}); err == nil || !strings.Contains(err.Error(), "digs in") {
 		t.Errorf("got %v", err)
-	}
-	if _, err := (turning{springy(9, 9)}).Simulate(&sdk.Call{}, &sdk.Simulation{Programs: []signal.Program{constant("feed_rate", "mm/min", 0)}}); err == nil || !strings.Contains(err.Error(), "stalls") {
-		t.Errorf("with no feed, got %v", err)
 	}
 }
 

@@ -84,7 +84,7 @@ func (f facing) layOut(call *sdk.Call) (*operation, error) {
 			Shape: func(float64) []beam.Segment { return shape },
 		})
 	}
-	return o, o.mount(f.Tool)
+	return o, o.mount(f.Tool, f.finish)
 }
 
 // evenBetween finds the sections of a plunge, which must all be of one size.

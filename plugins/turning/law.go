@@ -2,6 +2,7 @@ package turning
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/forcelaw"
@@ -37,17 +38,24 @@ func (o *operation) chooseLaw(enteringAngle, noseRadius, scallop float64, edge e
 	if law.Passive, law.Feed = component("radial", given.RadialRatio), component("axial", given.AxialRatio); o.job.Plunge {
 		law.Passive, law.Feed = law.Feed, law.Passive
 	}
-	if wear := or(edge.FlankWear, 0); wear > 0 {
-		law.Rubbing, law.Friction = wear*mm*or(given.WearPressure, o.Workpiece.YieldStrength)*megapascal, or(given.WearFriction, 0.5)
-		if given.WearPressure == nil {
-			o.assume("force.wear_pressure", text(o.Workpiece.YieldStrength, "MPa"), "the workpiece's yield strength")
-		}
-		if given.WearFriction == nil {
-			o.assume("force.wear_friction", units.Format(law.Friction), "typical of dry sliding")
-		}
+	law.Pressure, law.Friction = or(given.WearPressure, o.Workpiece.YieldStrength)*megapascal, or(given.WearFriction, 0.5)
+	if o.job.Law, o.job.ChipLag, o.job.Wear = law, or(given.ChipLag, 0), or(edge.FlankWear, 0)*mm; o.job.Wear > 0 {
+		o.assumeWearConstants()
 	}
-	o.job.Law, o.job.ChipLag = law, or(given.ChipLag, 0)
+	// A thinner chip is ploughed and not cut.
+	const thinnestChip = 0.02
+	o.bounds = append(o.bounds, schemas.Bound{Output: "feed", Value: min(thinnestChip/math.Sin(enteringAngle), o.Feed), AtLeast: true, Reason: "rubbing"})
 	return nil
+}
+
+func (o *operation) assumeWearConstants() {
+	given := or(o.Force, force{})
+	if given.WearPressure == nil {
+		o.assume("force.wear_pressure", text(o.Workpiece.YieldStrength, "MPa"), "the workpiece's yield strength")
+	}
+	if given.WearFriction == nil {
+		o.assume("force.wear_friction", units.Format(o.job.Law.Friction), "typical of dry sliding")
+	}
 }
 
 func (f force) tables() (map[string]*forcelaw.Power, error) {

@@ -39,7 +39,7 @@ func answersTo(questions []schemas.Question) func(laidOut, error) ([]schemas.Ans
 
 func (o *operation) model(withStations bool) (schemas.Model, error) {
 	inputs, outputs := o.inputs(), o.outputs()
-	model := schemas.Model{Plant: plantOf(inputs, outputs)}
+	model := schemas.Model{Plant: plantOf(inputs, outputs), Bounds: o.allBounds()}
 	if _, _, err := o.timing(nil); err != nil || !withStations || o.buckled() {
 		return model, err
 	}
@@ -50,20 +50,27 @@ func (o *operation) model(withStations bool) (schemas.Model, error) {
 			if err != nil {
 				return model, explain(err)
 			}
-			b := linear.RelativeStiffness()
-			slow, fast := cut.TimeConstants(b, linear.Period)
-			station := schemas.Station{
-				Place: schemas.Place{Pass: n + 1, Position: in(mm, state.Position)}, Period: linear.Period, Operating: portValues(&state, inputs, outputs),
-				Parameters: map[string]float64{"relative_stiffness": b, "slow_time_constant": slow, "fast_time_constant": fast},
-			}
-			station.Responses, station.Reduced = o.responses(&state, linear, inputs, outputs)
-			model.Stations = append(model.Stations, station)
+			model.Stations = append(model.Stations, o.station(travel, &state, linear, linearInputs, inputs, outputs))
 		}
 		if err := o.call.Progress(float64(n)/float64(len(o.job.Passes)), "modelling"); err != nil {
 			return model, err
 		}
 	}
 	return model, nil
+}
+
+func (o *operation) station(travel float64, state *cut.State, linear cut.Linear, wanted []string, inputs []input, outputs []output) schemas.Station {
+	b := linear.RelativeStiffness()
+	slow, fast := cut.TimeConstants(b, linear.Period)
+	station := schemas.Station{
+		Place: schemas.Place{Pass: state.Pass, Position: in(mm, state.Position), Travel: in(mm, travel)}, Period: linear.Period, Operating: portValues(state, inputs, outputs),
+		Parameters: map[string]float64{
+			"relative_stiffness": b, "slow_time_constant": slow, "fast_time_constant": fast,
+			"clearance": o.Clearance, "programmed_depth": in(mm, o.job.Passes[state.Pass-1].StretchAt(travel).Depth),
+		},
+	}
+	station.Responses, station.Reduced = o.responses(state, linear, wanted, inputs, outputs)
+	return station
 }
 
 // stationsOf spreads about a dozen travels over a pass, with one on each stretch at least.
@@ -89,7 +96,6 @@ func portValues(state *cut.State, inputs []input, outputs []output) map[string]f
 	return values
 }
 
-// answer takes a plunge, whose position never changes, at the middle of its travel.
 func (o *operation) answer(question schemas.Question, inputs []input, outputs []output) schemas.Answer {
 	n := question.Place.Pass - 1
 	if n < 0 || n >= len(o.job.Passes) {
@@ -98,7 +104,7 @@ func (o *operation) answer(question schemas.Question, inputs []input, outputs []
 	pass := &o.job.Passes[n]
 	travel := pass.Origin - question.Place.Position*mm
 	if o.job.Plunge {
-		travel = (pass.Start() + pass.End()) / 2
+		travel = question.Place.Travel * mm
 	}
 	if pass.StretchAt(travel) == nil {
 		return schemas.Answer{Reason: "the tool does not cut at " + text(question.Place.Position, "mm")}
@@ -114,9 +120,12 @@ func (o *operation) answer(question schemas.Question, inputs []input, outputs []
 	if asked.Speed <= 0 {
 		return schemas.Answer{Reason: "the spindle must turn"}
 	}
-	state, _, err := o.job.Steady(n, travel, asked)
+	state, linear, err := o.job.Steady(n, travel, asked)
 	if err != nil {
 		return schemas.Answer{Reason: err.Error()}
 	}
-	return schemas.Answer{Ports: portValues(&state, inputs, outputs)}
+	if scale, off := question.Scales["relative_stiffness"]; off {
+		linear.Along, linear.Lean = scale*linear.Along, scale*linear.Lean
+	}
+	return schemas.Answer{Station: o.station(travel, &state, linear, question.Linear, inputs, outputs)}
 }

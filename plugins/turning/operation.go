@@ -23,6 +23,8 @@ type operation struct {
 	after []equipment.Section
 	// takesAllowance is false where extra stock would not widen the chip.
 	takesAllowance bool
+	// bounds are those that the tool and the finish set for a controller.
+	bounds []schemas.Bound
 }
 
 func newOperation(call *sdk.Call, s setup, c conditions) (*operation, error) {
@@ -34,7 +36,7 @@ func newOperation(call *sdk.Call, s setup, c conditions) (*operation, error) {
 		return nil, sdk.Invalid("", "No speed", "Give speed, in rpm, or cutting_speed, in m/min.")
 	}
 	o.job = cut.Job{
-		Feed: c.Feed * mm, Speed: or(c.Speed, 0) * perMinute, CuttingSpeed: or(c.CuttingSpeed, 0) * perMinute,
+		Feed: c.Feed * mm, Clearance: c.Clearance * mm, Speed: or(c.Speed, 0) * perMinute, CuttingSpeed: or(c.CuttingSpeed, 0) * perMinute,
 		TopSpeed: or(s.Machine.MaxSpeed, math.Inf(1)) * perMinute, RapidRate: or(s.Machine.RapidRate, 0) * mmPerMinute,
 	}
 	if err := o.checkTailstock(); err != nil {
@@ -43,11 +45,14 @@ func newOperation(call *sdk.Call, s setup, c conditions) (*operation, error) {
 	return o, o.hold()
 }
 
+func (o *operation) grips() bool {
+	return o.holding == equipment.ChuckPivot || o.holding == equipment.TwoChucks
+}
+
 func (o *operation) checkTailstock() error {
-	grips := o.holding == equipment.ChuckPivot || o.holding == equipment.TwoChucks
 	centred := o.holding == equipment.Centers || o.holding == equipment.ChuckCenter
 	switch {
-	case or(o.Tension, 0) != 0 && !grips:
+	case or(o.Tension, 0) != 0 && !o.grips():
 		return sdk.Invalid("tension", "Holding cannot pull",
 			`The shaft is held by %q, whose tail does not grip it. Use holding = "chuck_pivot" or "two_chucks"; for a tail centre's push, use tailstock_thrust.`, o.holding)
 	case or(o.Eccentricity, 0) != 0 && o.holding != equipment.ChuckPivot:
@@ -109,12 +114,14 @@ func (o *operation) hold() error {
 }
 
 // mount puts an insert into the set-up, on its bar if it has one.
-func (o *operation) mount(tool equipment.Insert) error {
+func (o *operation) mount(tool equipment.Insert, wanted finish) error {
 	if bar := tool.Bar; bar != nil {
 		rigidity := bar.Modulus * megapascal * beam.Segment{Diameter: bar.Diameter * mm}.SecondMoment()
 		o.job.Setup.ToolCompliance += math.Pow(bar.Overhang*mm, 3) / (3 * rigidity)
 	}
-	return o.chooseLaw(tool.EnteringAngle*degree, tool.NoseRadius*mm, o.job.Feed/2, tool.Edge)
+	err := o.chooseLaw(tool.EnteringAngle*degree, tool.NoseRadius*mm, o.job.Feed/2, tool.Edge)
+	o.boundByFinish(tool, wanted)
+	return err
 }
 
 func segmentOf(s equipment.Section) beam.Segment {

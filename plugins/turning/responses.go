@@ -1,11 +1,15 @@
 package turning
 
 import (
+	"slices"
+
 	"github.com/chipform/chipform/plugins/internal/forcelaw"
 	re "github.com/chipform/chipform/plugins/internal/regenerative"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas/signal"
 )
+
+var linearInputs = []string{"feed_rate", "speed", "allowance", "runout", "hardness", "tension", "eccentricity"}
 
 // excitation is what one input does to the chip before anything gives way. Each
 // part is over the common denominator.
@@ -24,6 +28,9 @@ func (o *operation) excitationBy(port string, l cut.Linear) excitation {
 	case "speed":
 		return excitation{feed: re.D().Scaled(-l.Feed), speed: re.S(), denominator: re.S()}
 	case "allowance":
+		if !l.Fresh {
+			averaged = nil
+		}
 		return excitation{depth: averaged, denominator: re.S()}
 	case "hardness":
 		return excitation{hardness: averaged, denominator: re.S()}
@@ -34,6 +41,8 @@ func (o *operation) excitationBy(port string, l cut.Linear) excitation {
 	}
 	if o.job.Plunge {
 		return excitation{feed: re.D(), denominator: one}
+	} else if !l.Fresh {
+		return excitation{denominator: one}
 	}
 	return excitation{depth: one, denominator: one}
 }
@@ -73,17 +82,21 @@ func (o *operation) respond(e excitation, state *cut.State, l cut.Linear) (map[s
 	if o.job.Inside {
 		sign = -1
 	}
+	deflection := radial.Scaled(compliance).Plus(1, e.push.Times(common))
 	arm := state.CuttingSpeed / state.Speed
 	return map[string]re.Polynomial{
 		"cutting_force": cutting, "radial_force": radial, "axial_force": axial,
-		"radius_error": radial.Scaled(compliance).Plus(1, e.push.Times(common)).Scaled(sign),
-		"torque":       cutting.Scaled(arm / (360 * degree)),
-		"power":        cutting.Scaled(state.CuttingSpeed).Plus(state.Forces.Cutting*arm, e.speed.Times(common)),
+		"deflection": deflection, "radius_error": deflection.Scaled(sign),
+		"torque": cutting.Scaled(arm / (360 * degree)),
+		"power":  cutting.Scaled(state.CuttingSpeed).Plus(state.Forces.Cutting*arm, e.speed.Times(common)),
 	}, common.Times(e.denominator)
 }
 
-func (o *operation) responses(state *cut.State, l cut.Linear, inputs []input, outputs []output) (exact, reduced []signal.Response) {
+func (o *operation) responses(state *cut.State, l cut.Linear, wanted []string, inputs []input, outputs []output) (exact, reduced []signal.Response) {
 	for _, from := range inputs {
+		if !slices.Contains(wanted, from.Name) || !slices.Contains(linearInputs, from.Name) {
+			continue
+		}
 		numerators, denominator := o.respond(o.excitationBy(from.Name, l), state, l)
 		for _, to := range outputs {
 			if numerator, responds := numerators[to.Name]; responds {

@@ -65,7 +65,7 @@ func (l longitudinal) layOut(call *sdk.Call, w wall) (*route, error) {
 		return nil, err
 	}
 	r.warnOfRests()
-	return r, o.mount(l.Tool)
+	return r, o.mount(l.Tool, l.finish)
 }
 
 func (l longitudinal) span() (from, to float64, err error) {

@@ -30,8 +30,9 @@ func (o *operation) timing(programs []signal.Program) (step float64, stepsInRow 
 
 func (o *operation) buckled() bool { return -o.job.Setup.Beam.Tension >= 0.999*o.job.BucklingLoad() }
 
-// run simulates the cut. For a shaft that buckles before it is touched, it
-// returns no outcome and no error, and makes the results null.
+// run simulates the cut. For a shaft that buckles before it is touched, or a
+// cut that a controller stops, it returns no outcome and no error, fails the
+// plan, and makes the results null.
 func (o *operation) run(simulation *sdk.Simulation, results any) (*cut.Outcome, error) {
 	step, stepsInRow, err := o.timing(simulation.Programs)
 	if err != nil {
@@ -50,6 +51,10 @@ func (o *operation) run(simulation *sdk.Simulation, results any) (*cut.Outcome, 
 		return nil, err
 	}
 	outcome, err := o.job.Simulate(step, l)
+	if stopped := new(cut.Stopped); errors.As(err, &stopped) {
+		o.call.Unknown(o.showStop(stopped), namesBut(reflect.TypeOf(results).Elem(), "part")...)
+		return nil, l.trace.Flush()
+	}
 	if err = errors.Join(explain(err), l.trace.Flush()); err != nil {
 		return nil, err
 	}
@@ -70,8 +75,6 @@ func explain(err error) error {
 	case errors.Is(err, cut.ErrDigsIn):
 		return sdk.Invalid("tool", "Tool digs in",
 			"The force pulls the tool into the cut faster than the set-up can hold it back, so there is no steady cut. Use an entering angle of 90° or less, cut less deep, or support the shaft better.")
-	case errors.Is(err, cut.ErrStalled):
-		return sdk.Invalid("controllers", "Cut stalls", "The controllers hold the feed so low that a pass takes over 100 times its programmed time. Raise their setpoint, or their lowest feed.")
 	case errors.Is(err, beam.ErrBuckled):
 		return sdk.Invalid("", "Shaft buckles", "The push on the shaft reaches its buckling load during the cut. Lower it, or add a steady rest.")
 	}
@@ -84,6 +87,7 @@ type loop struct {
 	outputs  []output
 	programs *signal.Interpreter // nil when there are none
 	driven   []drivenInput
+	sensed   []int // the outputs that a program reads
 
 	trace             *sdk.Trace
 	row               []float64
@@ -116,6 +120,12 @@ func (o *operation) newLoop(simulation *sdk.Simulation, step float64, stepsInRow
 				}
 			}
 		}
+		for i := range l.outputs {
+			if l.programs.Reads(i) {
+				l.sensed = append(l.sensed, i)
+			}
+		}
+		o.prepareFor(l.driven, simulation.Programs, step)
 		for _, tap := range l.programs.Taps() {
 			columns = append(columns, schemas.Column{Name: tap.Name, Unit: tap.Unit})
 		}
@@ -124,11 +134,24 @@ func (o *operation) newLoop(simulation *sdk.Simulation, step float64, stepsInRow
 	return l, nil
 }
 
+func (o *operation) prepareFor(driven []drivenInput, programs []signal.Program, step float64) {
+	for _, port := range driven {
+		switch port.Name {
+		case "wear":
+			o.assumeWearConstants()
+		case "hold":
+			for _, program := range programs {
+				o.job.Notice = max(o.job.Notice, program.Period, step)
+			}
+		}
+	}
+}
+
 func (l *loop) Progress(fraction float64) error { return l.call.Progress(fraction, "cutting") }
 
 func (l *loop) Step(state *cut.State, next *cut.Inputs) error {
 	if l.programs != nil {
-		for i := range l.outputs {
+		for _, i := range l.sensed {
 			l.programs.Sensed[i] = l.outputs[i].read(state) / l.outputs[i].unit
 		}
 		if err := l.programs.Step(); err != nil {

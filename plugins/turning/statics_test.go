@@ -126,7 +126,7 @@ func TestADrivenTensionIsAsGoodAsAProgrammedOne(t *testing.T) {
 	l.Tension = new(9000.0)
 	near(t, "the error", driven.MaxDiameterError, turn(l).MaxDiameterError, 0.01)
 	answers := must(turning{l}.Probe(&sdk.Call{}, []schemas.Question{{Place: schemas.Place{Pass: 1, Position: 150}}, {Place: schemas.Place{Pass: 2}}}))
-	near(t, "the static answer", 2*answers[0].Ports["radius_error"], driven.at(150), 0.01)
+	near(t, "the static answer", 2*answers[0].Station.Operating["radius_error"], driven.at(150), 0.01)
 	if answers[1].Reason == "" {
 		t.Error("a pass that does not exist has an answer")
 	}

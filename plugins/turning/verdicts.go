@@ -93,7 +93,6 @@ func (o *operation) showFinish(wanted finish, form, roughness float64) {
 }
 
 func (o *operation) roughness(outcome *cut.Outcome, tool equipment.Insert) float64 {
-	const usualMinorEdgeAngle = 5
 	ra, sharp := o.job.Law.Edge.Roughness(outcome.HighestFeed, or(tool.MinorEdgeAngle, usualMinorEdgeAngle)*degree)
 	if sharp && tool.MinorEdgeAngle == nil {
 		o.call.Assume(schemas.Assumption{Name: tool.Address + ".minor_edge_angle", Value: text(usualMinorEdgeAngle, "deg"), Source: "usual for a turning holder"})
@@ -104,6 +103,17 @@ func (o *operation) roughness(outcome *cut.Outcome, tool equipment.Insert) float
 func (o *operation) showBuckling(push, load float64) {
 	o.show(figure("compression", "axial push", in(1, push), "N"),
 		limit{"buckling load", new(in(1, load)), false, "Lower the tailstock's thrust or the axial force, or add a steady rest."})
+}
+
+// showStop returns why there are no results.
+func (o *operation) showStop(stopped *cut.Stopped) string {
+	reason, cure := "the feed stalls", "A pass takes over 100 times its programmed time. Raise the controller's setpoint or its lowest feed, and check that its loop is stable."
+	if stopped.Aborted {
+		reason, cure = "a controller aborts the cut", "Lower the load there, or raise the controller's overload limit."
+	}
+	o.show(noted(figure("completed", "cut completed", min(100*stopped.Done, 99.99), "%"), "%s at %s in pass %d", reason, text(rounded(stopped.State.Position/mm), "mm"), stopped.State.Pass),
+		limit{"whole", new(100.0), true, cure})
+	return reason
 }
 
 // report shows and judges what every cut has.

@@ -4,6 +4,7 @@
 package formats
 
 import (
+	"strings"
 	"time"
 
 	"github.com/chipform/chipform/schemas"
@@ -89,6 +90,11 @@ type Assessment struct {
 	Outcome schemas.Outcome `json:"outcome"`
 }
 
+// Under is the report's own address, as in process.rough.control.load.
+func (a Assessment) Under(process string) string {
+	return process + ".control." + strings.TrimPrefix(a.Address, "controller.")
+}
+
 // Check is one assert of a check block.
 type Check struct {
 	Address string `json:"address"`
@@ -115,7 +121,7 @@ const (
 	Removed Action = "removed"
 )
 
-// Change is one block or output (output.NAME) that differs.
+// Change is one block, controller's report or output (output.NAME) that differs.
 type Change struct {
 	Address string `json:"address"`
 	Action  Action `json:"action"`

@@ -40,7 +40,11 @@ func (c client) Simulate(ctx context.Context, request SimulateRequest, events Ev
 }
 
 func (c client) Assess(ctx context.Context, request AssessRequest, events Events) (Reply, error) {
-	return call(ctx, c.rpc.Assess, request, &pb.AssessRequest{}, events)
+	message, err := encode(request, &pb.AssessRequest{})
+	if err != nil {
+		return Reply{}, err
+	}
+	return converse(ctx, c.rpc.Assess, &pb.Input{Input: &pb.Input_Assess{Assess: message}}, events)
 }
 
 func (c client) Design(ctx context.Context, request DesignRequest, events Events) (Reply, error) {
@@ -48,20 +52,27 @@ func (c client) Design(ctx context.Context, request DesignRequest, events Events
 	if err != nil {
 		return Reply{}, err
 	}
+	return converse(ctx, c.rpc.Design, &pb.Input{Input: &pb.Input_Design{Design: message}}, events)
+}
+
+type twoWayMethod func(context.Context, ...grpc.CallOption) (grpc.BidiStreamingClient[pb.Input, pb.Event], error)
+
+// converse makes a call in which the plugin may ask questions.
+func converse(ctx context.Context, method twoWayMethod, first *pb.Input, events Events) (Reply, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	stream, err := c.rpc.Design(ctx)
+	stream, err := method(ctx)
 	if err != nil {
 		return Reply{}, err
 	}
-	send := func(input *pb.DesignInput) error {
+	send := func(input *pb.Input) error {
 		// After io.EOF, the next Recv gives the real reason.
 		if err := stream.Send(input); !errors.Is(err, io.EOF) {
 			return err
 		}
 		return nil
 	}
-	if err := send(&pb.DesignInput{Input: &pb.DesignInput_Request{Request: message}}); err != nil {
+	if err := send(first); err != nil {
 		return Reply{}, err
 	}
 	return receive(stream.Recv, events, func(asked *pb.Questions) error {
@@ -69,7 +80,7 @@ func (c client) Design(ctx context.Context, request DesignRequest, events Events
 		if err != nil {
 			return err
 		}
-		return send(&pb.DesignInput{Input: &pb.DesignInput_Answers{Answers: answers}})
+		return send(&pb.Input{Input: &pb.Input_Answers{Answers: answers}})
 	})
 }
 

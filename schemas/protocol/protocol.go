@@ -25,7 +25,7 @@ type Plugin interface {
 	// Simulate cuts with the programs wired in. It replies with an Outcome.
 	Simulate(ctx context.Context, request SimulateRequest, events Events) (Reply, error)
 	// Assess replies with a controller's Outcome, whose results follow the
-	// Assessment of its schema.
+	// Assessment of its schema. It may ask questions.
 	Assess(ctx context.Context, request AssessRequest, events Events) (Reply, error)
 }
 
@@ -35,7 +35,7 @@ type Plugin interface {
 type Events struct {
 	Progress func(schemas.Progress)
 	Samples  func(schemas.Samples) error
-	// Ask works only during Design.
+	// Ask works only during Design and Assess.
 	Ask func([]schemas.Question) ([]schemas.Answer, error)
 }
 
@@ -97,4 +97,7 @@ type AssessRequest struct {
 	// its controllers.
 	Controlled   map[string]any `json:"controlled"`
 	Uncontrolled map[string]any `json:"uncontrolled"`
+	// The two traces have a digest for each column.
+	ControlledTrace   []schemas.Digest `json:"controlled_trace"`
+	UncontrolledTrace []schemas.Digest `json:"uncontrolled_trace"`
 }

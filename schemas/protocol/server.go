@@ -46,20 +46,24 @@ func (s server) Simulate(request *pb.SimulateRequest, stream eventStream) error 
 	return handle(s.plugin.Simulate, request, stream, nil)
 }
 
-func (s server) Assess(request *pb.AssessRequest, stream eventStream) error {
-	return handle(s.plugin.Assess, request, stream, nil)
-}
-
-func (s server) Design(stream grpc.BidiStreamingServer[pb.DesignInput, pb.Event]) error {
+func (s server) Assess(stream grpc.BidiStreamingServer[pb.Input, pb.Event]) error {
 	first, err := stream.Recv()
 	if err != nil {
 		return err
 	}
-	return handle(s.plugin.Design, first.GetRequest(), stream, stream.Recv)
+	return handle(s.plugin.Assess, first.GetAssess(), stream, stream.Recv)
+}
+
+func (s server) Design(stream grpc.BidiStreamingServer[pb.Input, pb.Event]) error {
+	first, err := stream.Recv()
+	if err != nil {
+		return err
+	}
+	return handle(s.plugin.Design, first.GetDesign(), stream, stream.Recv)
 }
 
 func handle[R any](method func(context.Context, R, Events) (Reply, error), message proto.Message,
-	stream eventStream, next func() (*pb.DesignInput, error)) (err error) {
+	stream eventStream, next func() (*pb.Input, error)) (err error) {
 	defer catchPanic(&err)
 	request, err := decode[R](message)
 	if err != nil {
@@ -88,7 +92,7 @@ func catchPanic(err *error) {
 type sender struct {
 	sending, asking sync.Mutex
 	stream          eventStream
-	next            func() (*pb.DesignInput, error)
+	next            func() (*pb.Input, error)
 }
 
 func (s *sender) send(event *pb.Event) error {
@@ -114,7 +118,7 @@ func (s *sender) samples(samples schemas.Samples) error {
 
 func (s *sender) ask(questions []schemas.Question) ([]schemas.Answer, error) {
 	if s.next == nil {
-		return nil, errors.New("only a design may ask questions")
+		return nil, errors.New("only a design or an assessment may ask questions")
 	}
 	message, err := encode(questionBatch{questions}, &pb.Questions{})
 	if err != nil {

@@ -67,6 +67,8 @@ const (
 	opQuantize
 	opStateSpace
 	opDelay
+	opHold
+	opTrail
 	opLimit
 	opRateLimit
 	opIntegrator
@@ -90,6 +92,7 @@ type instruction struct {
 	x, y                    []float64
 	system                  *system
 	window                  *window
+	trail                   *trail
 	random                  *rand.Rand
 }
 
@@ -130,6 +133,12 @@ func (m *Interpreter) Step() error {
 // Drives reports whether a program drives the plant's input of that index.
 func (m *Interpreter) Drives(input int) bool {
 	return slices.ContainsFunc(m.drives, func(d drive) bool { return d.port == input })
+}
+
+// Reads reports whether a program reads the plant's output of that index. The
+// others need not be written to Sensed.
+func (m *Interpreter) Reads(output int) bool {
+	return slices.ContainsFunc(m.code, func(n instruction) bool { return slices.Contains(n.in, output) })
 }
 
 // Taps lists the programs' outputs that do not go to the plant.
@@ -195,6 +204,13 @@ func (n *instruction) evaluate(values []float64, now float64) float64 {
 		return n.system.output() + n.gain*u
 	case opDelay:
 		return n.window.delayed(n.gain)
+	case opHold:
+		if now >= n.offset {
+			n.state, n.offset = u, max(n.offset+n.gain, now-n.gain)
+		}
+		return n.state
+	case opTrail:
+		return n.trail.behind(u, values[n.in[1]])
 	case opLimit:
 		return min(max(u, n.low), n.high)
 	case opRateLimit:

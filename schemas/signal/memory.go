@@ -112,3 +112,24 @@ func (w *window) mean(u float64) float64 {
 	}
 	return (w.summary + w.older[w.next]) / float64(len(w.samples))
 }
+
+// trail holds a signal at even steps of travel, so that its delay follows the feed.
+type trail struct {
+	window
+	spacing float64
+	// place is the last x, and beyond how far the travel is past the newest mark.
+	place, beyond float64
+	started       bool
+}
+
+const trailMarks = 256
+
+func (t *trail) behind(u, x float64) float64 {
+	if t.started {
+		t.beyond = min(t.beyond+math.Abs(x-t.place)/t.spacing, 2*trailMarks)
+	}
+	for t.place, t.started = x, true; t.beyond >= 1; t.beyond-- {
+		t.push(u)
+	}
+	return t.delayed(1 - t.beyond)
+}

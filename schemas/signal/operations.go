@@ -39,6 +39,8 @@ var operations = map[Op]operation{
 	Quantize:   {opQuantize, 1, 1, []string{"step"}, nil},
 	StateSpace: {opStateSpace, 1, 1, nil, []string{"d", "discrete"}},
 	Delay:      {opDelay, 1, 1, []string{"time"}, []string{"initial"}},
+	Hold:       {opHold, 1, 1, []string{"time"}, nil},
+	Trail:      {opTrail, 2, 2, []string{"distance"}, nil},
 	Limit:      {opLimit, 1, 1, nil, []string{"min", "max"}},
 	RateLimit:  {opRateLimit, 1, 1, nil, []string{"rise", "fall", "initial"}},
 	Integrator: {opIntegrator, 1, 4, nil, []string{"min", "max", "initial"}},
@@ -98,7 +100,7 @@ func (n Node) checkParams(op operation) error {
 			return fmt.Errorf("%s has no parameter %q.%s", n.Op, name, suggest.DidYouMean(name, known))
 		case !finite(value):
 			return fmt.Errorf("%s is not finite", name)
-		case value < 0 && slices.Contains([]string{"time", "step", "rise", "fall", "deviation"}, name):
+		case value < 0 && slices.Contains([]string{"time", "step", "rise", "fall", "deviation", "distance"}, name):
 			return fmt.Errorf("%s must not be negative", name)
 		}
 	}
@@ -155,6 +157,10 @@ func (n Node) instruct(program string, period float64, seed uint64) (instruction
 	case Delay:
 		whole, share := math.Modf(samples)
 		in.gain, in.window = share, &window{samples: slices.Repeat([]float64{in.state}, int(whole)+1)}
+	case Hold:
+		in.gain, in.offset = n.Params["time"], -period/2
+	case Trail:
+		in.trail = &trail{spacing: max(n.Params["distance"], 1e-9) / trailMarks, window: window{samples: make([]float64, trailMarks+1)}}
 	case RateLimit:
 		in.low, in.high = n.param("fall", math.Inf(1))*period, n.param("rise", math.Inf(1))*period
 	case Integrator:

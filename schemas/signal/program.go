@@ -27,6 +27,21 @@ type Plant struct {
 	Outputs []Port `json:"outputs,omitempty"`
 }
 
+// Input returns the input of that name.
+func (p Plant) Input(name string) (Port, bool) { return portNamed(p.Inputs, name) }
+
+// Output returns the output of that name.
+func (p Plant) Output(name string) (Port, bool) { return portNamed(p.Outputs, name) }
+
+func portNamed(ports []Port, name string) (Port, bool) {
+	for _, port := range ports {
+		if port.Name == name {
+			return port, true
+		}
+	}
+	return Port{}, false
+}
+
 // Program is a discrete-time block diagram. An input reads the plant's output,
 // or another program's, of the same name. An output is the node of the same
 // name, and drives the plant's input of that name if there is one.
@@ -78,6 +93,8 @@ const (
 	Quantize   Op = "quantize"    // (u); step
 	StateSpace Op = "state_space" // (u); [d, discrete]; x' = Ax + Bu and y = Cx + du, held over each sample
 	Delay      Op = "delay"       // (u); time [initial]; one sample at the least
+	Hold       Op = "hold"        // (u); time; takes a sample that often
+	Trail      Op = "trail"       // (u, x); distance; u as it was when x had that much less travel behind it
 	Limit      Op = "limit"       // (u); [min, max]
 	RateLimit  Op = "rate_limit"  // (u); [rise, fall, initial], per second
 	Integrator Op = "integrator"  // (u [, hold [, reset, to]]); [min, max, initial]; never winds past its limits

@@ -54,6 +54,7 @@ func TestOperations(t *testing.T) {
 		{Node{Op: Quantize, In: u, Params: params{"step": 3}}, []float64{0, 3, -3, 0}},
 		{Node{Op: Delay, In: u, Params: params{"time": 2, "initial": 7}}, []float64{7, 7, 1, 4}},
 		{Node{Op: Delay, In: u, Params: params{"time": 1.25}}, []float64{0, 0.75, 3.25, -0.5}},
+		{Node{Op: Hold, In: u, Params: params{"time": 2}}, []float64{1, 1, -2, -2}},
 		{Node{Op: Limit, In: u, Params: params{"min": -1, "max": 3}}, []float64{1, 3, -1, 0}},
 		{Node{Op: RateLimit, In: u, Params: params{"rise": 2, "fall": 1}}, []float64{1, 3, 2, 1}},
 		{Node{Op: Integrator, In: u, Params: params{"max": 3}}, []float64{0, 1, 3, 1}},
@@ -94,6 +95,18 @@ func TestWindowsAgreeWithThePlainWay(t *testing.T) {
 					t.Fatalf("%s at %d is %v, want %v", op, i, got, want)
 				}
 			}
+		}
+	}
+}
+
+func TestATrailIsADelayInTravel(t *testing.T) {
+	places := make([]float64, 3000)
+	for i := range places {
+		places[i] = 100 - 1e-6*float64(i*i) // ever faster
+	}
+	for i, got := range respond(t, 1, 0, places, programOf(Node{Name: "y", Op: Trail, In: []string{"u", "u"}, Params: params{"distance": 2}})) {
+		if places[i] < 97.9 && math.Abs(got-(places[i]+2)) > 0.005 || places[i] > 98.1 && got != 0 {
+			t.Fatalf("at %v it gives %v", places[i], got)
 		}
 	}
 }

@@ -38,4 +38,6 @@ type Response struct {
 	Input    string   `json:"input"`
 	Output   string   `json:"output"`
 	Transfer Transfer `json:"transfer"`
+	// Travel is a further delay: the time that the feed takes to cover this many mm.
+	Travel float64 `json:"travel,omitempty"`
 }

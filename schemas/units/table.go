@@ -4,13 +4,13 @@ import "math"
 
 // dimension holds the powers of the base quantities. Revolutions, teeth and
 // angles count as bases, so that a feed is no length and a speed no frequency.
-type dimension struct{ length, mass, time, angle, revolution, tooth, current, temperature int }
+type dimension struct{ length, mass, time, angle, revolution, tooth, current, temperature, level int }
 
 func (d dimension) times(e dimension, power int) dimension {
 	return dimension{
 		d.length + power*e.length, d.mass + power*e.mass, d.time + power*e.time,
 		d.angle + power*e.angle, d.revolution + power*e.revolution, d.tooth + power*e.tooth,
-		d.current + power*e.current, d.temperature + power*e.temperature,
+		d.current + power*e.current, d.temperature + power*e.temperature, d.level + power*e.level,
 	}
 }
 
@@ -101,6 +101,7 @@ var symbols = spell([]spelling{
 	{unit{1, power.times(current, -1)}, "V"},
 	{unit{1e-3, power.times(current, -1)}, "mV"},
 	{unit{1, dimension{temperature: 1}}, "K"},
+	{unit{1, dimension{level: 1}}, "dB"},
 })
 
 // idioms are whole units whose customary meaning is not that of their factors.

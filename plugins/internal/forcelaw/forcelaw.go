@@ -73,15 +73,16 @@ type Law struct {
 	Feed, Passive Component
 	// Scallop is what the feed mark adds to the engaged width: half the feed.
 	Scallop float64
-	// Rubbing is the pressure on the wear land times its width, in N/m.
-	Rubbing, Friction float64
+	// Pressure and Friction act on a worn flank.
+	Pressure, Friction float64
 }
 
 // Response is the force at one chip, and its derivatives.
 type Response struct{ Force, ByFeed, ByDepth Force }
 
-// At takes a feed, a depth and a cutting speed that are all above zero.
-func (l *Law) At(feed, depth, speed float64) (r Response) {
+// At takes a feed, a depth and a cutting speed that are all above zero, and the
+// width of the flank's wear land.
+func (l *Law) At(feed, depth, speed, wear float64) (r Response) {
 	chip := chip{feed: feed, depth: depth, speed: speed, logFeed: math.Log(feed)}
 	r.Force.Cutting, r.ByFeed.Cutting, r.ByDepth.Cutting = chip.under(&l.Cutting)
 
@@ -94,12 +95,12 @@ func (l *Law) At(feed, depth, speed float64) (r Response) {
 	r.Force.Feed, r.ByFeed.Feed, r.ByDepth.Feed = chip.component(&l.Feed, &r, along, across*turn)
 	r.Force.Passive, r.ByFeed.Passive, r.ByDepth.Passive = chip.component(&l.Passive, &r, across, -along*turn)
 
-	if l.Rubbing > 0 {
+	if rubbing := l.Pressure * wear; rubbing > 0 {
 		// The land comes to bear within the first microns, so the force has no jump.
 		const touch = 2e-6
-		full, bearing := Force{l.Friction * chord, depth, width}.Times(l.Rubbing), min(feed/touch, 1)
+		full, bearing := Force{l.Friction * chord, depth, width}.Times(rubbing), min(feed/touch, 1)
 		r.Force = r.Force.Plus(bearing*min(depth/touch, 1), full)
-		r.ByDepth = r.ByDepth.Plus(bearing*min(depth/touch, 1)*l.Rubbing, Force{l.Friction * (along + across*slope), 1, slope})
+		r.ByDepth = r.ByDepth.Plus(bearing*min(depth/touch, 1)*rubbing, Force{l.Friction * (along + across*slope), 1, slope})
 		if feed < touch {
 			r.ByFeed = r.ByFeed.Plus(min(depth/touch, 1)/touch, full)
 		}

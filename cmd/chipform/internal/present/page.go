@@ -56,7 +56,7 @@ func NewPage(plan *formats.Plan, system System) *Page {
 		p.Comparison = summarise(plan.Comparison.Changes) + since + "."
 	}
 	for _, block := range plan.Blocks {
-		p.addBlock(block, changes[block.Address], since, system)
+		p.addBlock(block, changes, since, system)
 	}
 	for _, address := range slices.Sorted(maps.Keys(changes)) {
 		if changes[address].Action == formats.Removed {

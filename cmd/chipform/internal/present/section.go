@@ -48,7 +48,8 @@ func (m Mark) Symbol() string {
 	return "✗"
 }
 
-func (p *Page) addBlock(block formats.Block, change formats.Change, since string, system System) {
+func (p *Page) addBlock(block formats.Block, changes map[string]formats.Change, since string, system System) {
+	change := changes[block.Address]
 	section := p.section(block.Address, block.Outcome, change.Before, system)
 	section.Title = strings.TrimSpace(block.Type + " " + section.Title)
 	section.Change = map[formats.Action]string{formats.Added: "+ added" + since, formats.Changed: "~ changed" + since}[change.Action]
@@ -64,8 +65,8 @@ func (p *Page) addBlock(block formats.Block, change formats.Change, since string
 		p.Sections = append(p.Sections, section)
 	}
 	for _, assessment := range block.Control {
-		section := p.section(block.Address+".control."+strings.TrimPrefix(assessment.Address, "controller."), assessment.Outcome, nil, system)
-		p.Sections = append(p.Sections, section)
+		address := assessment.Under(block.Address)
+		p.Sections = append(p.Sections, p.section(address, assessment.Outcome, changes[address].Before, system))
 	}
 }
 

@@ -22,15 +22,7 @@ var (
 
 // Write writes the page. The name is that of the spec.
 func Write(w io.Writer, name string, plan *formats.Plan, system present.System) error {
-	chartsOf := func(drawings bool) func([]schemas.Plot) []chart {
-		return func(plots []schemas.Plot) (charts []chart) {
-			for _, plot := range slices.DeleteFunc(slices.Clone(plots), func(p schemas.Plot) bool { return p.Drawing != drawings }) {
-				charts = append(charts, newChart(plot, system))
-			}
-			return charts
-		}
-	}
-	page, err := template.New("page").Funcs(template.FuncMap{"drawings": chartsOf(true), "curves": chartsOf(false)}).Parse(pageSource)
+	page, err := template.New("page").Funcs(template.FuncMap{"pictures": func(plots []schemas.Plot) pictures { return sortOut(plots, system) }}).Parse(pageSource)
 	if err != nil {
 		return err
 	}
@@ -40,4 +32,36 @@ func Write(w io.Writer, name string, plan *formats.Plan, system present.System) 
 		Plan  *formats.Plan
 		Style template.CSS
 	}{present.NewPage(plan, system), name, plan, template.CSS(styleSheet)})
+}
+
+// pictures is a section's plots, by their place on the page.
+type pictures struct {
+	Diagrams         []diagram
+	Drawings, Curves []chart
+	Groups           []group
+}
+
+type group struct {
+	Name   string
+	Curves []chart
+}
+
+func sortOut(plots []schemas.Plot, system present.System) (p pictures) {
+	for _, plot := range plots {
+		switch {
+		case len(plot.Boxes) > 0:
+			p.Diagrams = append(p.Diagrams, newDiagram(plot, system))
+		case plot.Drawing:
+			p.Drawings = append(p.Drawings, newChart(plot, system))
+		case plot.Group == "":
+			p.Curves = append(p.Curves, newChart(plot, system))
+		default:
+			at := slices.IndexFunc(p.Groups, func(g group) bool { return g.Name == plot.Group })
+			if at < 0 {
+				at, p.Groups = len(p.Groups), append(p.Groups, group{Name: plot.Group})
+			}
+			p.Groups[at].Curves = append(p.Groups[at].Curves, newChart(plot, system))
+		}
+	}
+	return p
 }

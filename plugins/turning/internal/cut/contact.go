@@ -18,8 +18,8 @@ type contact struct {
 	// steady says that the last revolution was deflected alike, so the chip is the feed.
 	steady bool
 
-	radius, cuttingSpeed float64
-	compliance           float64
+	radius, cuttingSpeed, wear float64
+	compliance                 float64
 	// offset is the radial deflection with no cutting force.
 	offset float64
 	// The force is scale times the law's, plus carried.
@@ -89,7 +89,7 @@ func (c *contact) solve(b *balance) error {
 		b.feed, b.depth = free.feed, free.depth
 	}
 	for round := range 200 {
-		law := c.job.Law.At(b.feed, b.depth, c.cuttingSpeed)
+		law := c.job.Law.At(b.feed, b.depth, c.cuttingSpeed, c.wear)
 		b.force = c.carried.Plus(c.scale, law.Force)
 		along, across := c.deflect(b)
 		thinning := along.Plus(c.lean, across)

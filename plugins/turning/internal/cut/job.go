@@ -14,6 +14,8 @@ import (
 type Job struct {
 	Setup Setup
 	Law   forcelaw.Law
+	// Wear is the width of the flank's wear land at the start.
+	Wear float64
 	// ChipLag is the time constant with which the force follows the chip.
 	ChipLag float64
 	// Plunge feeds toward the axis, and not along it.
@@ -26,7 +28,12 @@ type Job struct {
 	Speed, CuttingSpeed, TopSpeed float64
 	// RapidRate is that of the return between passes; 0 takes no time.
 	RapidRate float64
-	Passes    []Pass
+	// Clearance is fed through air before each pass.
+	Clearance float64
+	// Notice is how long a driver may take to answer the start or the end of a
+	// pass with a hold. With 0 the job does not wait there.
+	Notice float64
+	Passes []Pass
 	// Stock holds, for each zone, what an earlier process left above the nominal
 	// surface. Its profiles may be empty.
 	Stock []Profile
@@ -123,7 +130,7 @@ func (j *Job) SpeedAt(p *Pass, travel float64) float64 {
 // Revolutions counts those of all passes at the programmed feed.
 func (j *Job) Revolutions() (count float64) {
 	for i := range j.Passes {
-		count += (j.Passes[i].End()-j.Passes[i].Start())/j.Feed + j.Passes[i].Dwell
+		count += (j.Passes[i].End()-j.Passes[i].Start()+j.Clearance)/j.Feed + j.Passes[i].Dwell
 	}
 	return count
 }

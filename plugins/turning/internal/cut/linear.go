@@ -16,6 +16,8 @@ type Linear struct {
 	Along, Across float64
 	Lean          float64
 	Feed, Period  float64
+	// Fresh is false where an earlier pass has taken off any extra stock.
+	Fresh bool
 	// ByTension and ByEccentricity are the radial deflection's derivatives, at a fixed force.
 	ByTension, ByEccentricity float64
 }
@@ -29,7 +31,7 @@ func (c *contact) linearise(depth, speed float64) Linear {
 		return l
 	}
 	const nudge = 1e-6
-	law, faster := c.job.Law.At(c.feed, depth, c.cuttingSpeed), c.job.Law.At(c.feed, depth, c.cuttingSpeed*(1+nudge))
+	law, faster := c.job.Law.At(c.feed, depth, c.cuttingSpeed, c.wear), c.job.Law.At(c.feed, depth, c.cuttingSpeed*(1+nudge), c.wear)
 	l.Force, l.ByFeed, l.ByDepth = law.Force.Times(c.scale), law.ByFeed.Times(c.scale), law.ByDepth.Times(c.scale)
 	l.BySpeed = faster.Force.Plus(-1, law.Force).Times(c.scale / (nudge * speed))
 	return l

@@ -90,25 +90,15 @@ func (s *sketch) profile() (p Profile) {
 type revolution struct {
 	from   float64 // the travel at its start
 	turned float64
+	// broken marks one that met a gap or a hold, and so leaves no surface of its own.
+	broken bool
 	// These are integrals over the angle.
-	left, stock, hardness, speed, tension, eccentricity float64
+	left, stock, hardness float64
 }
 
-func (r *revolution) add(turn, left, stock, hardness float64, in *Inputs) {
+func (r *revolution) add(turn, left, stock, hardness float64) {
 	r.turned += turn
 	r.left += turn * left
 	r.stock += turn * stock
 	r.hardness += turn * hardness
-	r.speed += turn * in.Speed
-	r.tension += turn * in.Tension
-	r.eccentricity += turn * in.Eccentricity
-}
-
-// inputs are the means of a revolution that ended at the travel.
-func (r *revolution) inputs(travel float64) Inputs {
-	speed := r.speed / r.turned
-	return Inputs{
-		FeedRate: (travel - r.from) / r.turned * speed, Speed: speed, Hardness: r.hardness / r.turned,
-		Tension: r.tension / r.turned, Eccentricity: r.eccentricity / r.turned,
-	}
 }

@@ -53,7 +53,7 @@ func (p *Pass) travelAt(count float64) float64 {
 func (p *Pass) intervalAt(travel float64) (int, float64) {
 	count := (travel - p.Start()) / (p.End() - p.Start()) * intervals
 	whole := min(max(int(count), 0), intervals-1)
-	return whole, count - float64(whole)
+	return whole, most(count-float64(whole), 0)
 }
 
 // table holds a pass's yielding over travel and tension. Level 0 is the

@@ -38,8 +38,16 @@ type Outcome struct {
 	Survey Survey
 }
 
-// ErrStalled means that a driver has all but stopped the feed or the spindle.
-var ErrStalled = errors.New("the cut stalls")
+// Stopped is the error of a job that a driver ended early: by an abort, or by
+// all but stopping the feed or the spindle.
+type Stopped struct {
+	State   State
+	Aborted bool
+	// Done is the share of the job that was cut.
+	Done float64
+}
+
+func (*Stopped) Error() string { return "the cut was stopped" }
 
 // simulation steps a job in time.
 type simulation struct {
@@ -53,6 +61,8 @@ type simulation struct {
 	// steps counts up to the next report of progress.
 	steps             uint
 	done, revolutions float64
+	// deadline is the time at which a pass counts as stalled.
+	deadline float64
 
 	pass     *Pass
 	table    table
@@ -83,12 +93,16 @@ func (j *Job) Simulate(step float64, driver Driver) (Outcome, error) {
 		s.pass, s.state.Pass = &j.Passes[i], i+1
 		s.programmed = j.Programmed(s.pass, s.pass.Start())
 		s.table = table{job: j, pass: s.pass, buckling: buckling, levels: map[int][]yielding{}}
+		const patience = 100 // times the programmed time
+		turns := (s.pass.End()-s.pass.Start()+s.Clearance)/s.Feed + s.pass.Dwell
+		s.deadline = s.out.CuttingTime + s.out.CycleTime + patience*(turns/s.programmed.Speed+1)
 		if err := errors.Join(s.approach(previous), s.driver.Progress(s.done/s.revolutions)); err != nil {
 			return s.out, err
 		}
 		if err := s.cutPass(); err != nil {
 			return s.out, err
 		}
+		s.done += turns
 	}
 	s.out.Short = s.pass.End() - s.surface.meanAlong()
 	s.out.CycleTime += s.out.CuttingTime
@@ -98,11 +112,12 @@ func (j *Job) Simulate(step float64, driver Driver) (Outcome, error) {
 
 // approach returns the tool to the start of the pass, clear of the metal.
 func (s *simulation) approach(previous *Pass) error {
-	first, start := &s.pass.Stretches[0], s.pass.Start()
+	first, start := &s.pass.Stretches[0], s.pass.Start()-s.Clearance
+	s.travel = start
 	if previous != nil && s.RapidRate > 0 {
 		from := previous.End()
 		time := math.Abs(from-start) / s.RapidRate
-		s.out.CycleTime += time
+		s.out.CycleTime, s.deadline = s.out.CycleTime+time, s.deadline+time
 		for elapsed := s.step; elapsed < time; elapsed += s.step {
 			if err := s.drive(start); err != nil {
 				return err
@@ -111,19 +126,38 @@ func (s *simulation) approach(previous *Pass) error {
 			s.state.Position, s.state.FeedRate = s.Position(s.pass, travel), 0
 			s.describe(&s.state, first, travel, &balance{})
 		}
-	} else if previous == nil {
+	}
+	if previous == nil || s.Notice > 0 {
 		s.state.Position = s.Position(s.pass, start)
 		s.describe(&s.state, first, start, &balance{})
 	}
-	s.travel, s.balance, s.last, s.loads = start, balance{}, mark{travel: start}, [intervals]Load{}
+	s.state.InPass = true
+	err := s.wait(start)
+	s.balance, s.last, s.loads = balance{}, mark{travel: start}, [intervals]Load{}
 	s.surface.reset(s.state.Angle, start)
+	return err
+}
+
+func (s *simulation) progress() float64 {
+	return (s.done + (s.travel-s.pass.Start()+s.Clearance)/s.Feed) / s.revolutions
+}
+
+// wait idles clear of the metal, for as long as a driver holds the job.
+func (s *simulation) wait(at float64) error {
+	for waited := 0.0; s.Notice > 0 && (waited <= s.Notice || s.state.Hold > 0); waited += s.step {
+		if err := s.drive(at); err != nil {
+			return err
+		}
+		s.state.FeedRate, s.out.CycleTime = 0, s.out.CycleTime+s.step
+		s.describe(&s.state, &s.pass.Stretches[0], at, &balance{radial: s.state.Offset})
+	}
 	return nil
 }
 
 // drive begins a step: it lets the driver set the inputs, and turns the spindle.
 func (s *simulation) drive(travel float64) error {
 	if s.steps++; s.steps%4096 == 0 {
-		if err := s.driver.Progress((s.done + (s.travel-s.pass.Start())/s.Feed) / s.revolutions); err != nil {
+		if err := s.driver.Progress(s.progress()); err != nil {
 			return err
 		}
 	}
@@ -133,6 +167,9 @@ func (s *simulation) drive(travel float64) error {
 	}
 	if err := s.driver.Step(&s.state, &s.next); err != nil {
 		return err
+	}
+	if s.next.Abort > 0 || s.out.CuttingTime+s.out.CycleTime > s.deadline {
+		return &Stopped{s.state, s.next.Abort > 0, s.progress()}
 	}
 	s.state.Inputs = s.next
 	s.state.Angle += s.next.Speed * s.step
@@ -155,31 +192,28 @@ func (s *simulation) cutPass() (err error) {
 		const settled = 1e-3
 		s.entry += int(math.Ceil(math.Log(settled) / math.Log(max(survey.Most/(1+survey.Most), -survey.Least/(1+survey.Least)))))
 	}
-	const patience = 100 // times the programmed time
-	length := s.pass.End() - s.pass.Start()
-	deadline := s.out.CuttingTime + patience*(length/s.Feed+s.pass.Dwell+1)/s.SpeedAt(s.pass, s.pass.Start())
 	for i := range s.pass.Stretches {
-		if err := s.cutStretch(&s.pass.Stretches[i], deadline); err != nil {
+		if err := s.cutStretch(&s.pass.Stretches[i]); err != nil {
 			return err
 		}
 	}
 	for end := s.state.Angle + s.pass.Dwell; s.state.Angle < end-1e-9; {
-		if err := s.advance(deadline); err != nil {
+		if err := s.advance(); err != nil {
 			return err
 		}
 	}
 	s.out.CuttingTime += s.pass.Dwell / s.state.Speed
-	s.done += length/s.Feed + s.pass.Dwell
-	return s.judgeLoads()
+	s.state.InPass = false
+	return errors.Join(s.judgeLoads(), s.wait(s.travel))
 }
 
-func (s *simulation) cutStretch(stretch *Stretch, deadline float64) error {
+func (s *simulation) cutStretch(stretch *Stretch) error {
 	const binsInPass = 300
 	bins := 1 + int(binsInPass*(stretch.To-stretch.From)/(s.pass.End()-s.pass.Start()))
 	s.stretch, s.sketch, s.stock = stretch, newSketch(stretch.From, stretch.To, bins), follower{Profile: s.out.Left[stretch.Zone]}
 	s.turn, s.turns = revolution{from: s.travel}, 0
 	for s.travel < stretch.To {
-		if err := s.advance(deadline); err != nil {
+		if err := s.advance(); err != nil {
 			return err
 		}
 	}
@@ -189,6 +223,7 @@ func (s *simulation) cutStretch(stretch *Stretch, deadline float64) error {
 		middle := (stretch.From + stretch.To) / 2
 		in := s.state.Inputs
 		in.FeedRate = max(in.FeedRate, s.Feed*in.Speed)
+		in.Gap = 0
 		value, err := s.settledLeft(middle, s.stockAt(middle, s.stock.At(middle)), &in)
 		if err != nil {
 			return err
@@ -212,7 +247,7 @@ func (s *simulation) stockAt(travel, leftBefore float64) float64 {
 }
 
 // advance is one step of the cut. It does not allocate.
-func (s *simulation) advance(deadline float64) error {
+func (s *simulation) advance() error {
 	if err := s.drive(s.travel); err != nil {
 		return err
 	}
@@ -220,8 +255,10 @@ func (s *simulation) advance(deadline float64) error {
 	if err := s.table.setTension(in.Tension); err != nil {
 		return err
 	}
-	moved := min(in.FeedRate*s.step, s.pass.End()-s.travel)
+	moved := least(in.FeedRate*s.step, s.pass.End()-s.travel)
 	switch {
+	case in.Hold > 0:
+		moved, in.FeedRate, s.out.CycleTime = 0, 0, s.out.CycleTime+s.step
 	case s.travel == s.pass.End():
 		in.FeedRate = 0
 	case moved < in.FeedRate*s.step:
@@ -229,12 +266,9 @@ func (s *simulation) advance(deadline float64) error {
 	default:
 		s.travel, s.out.CuttingTime = min(s.travel+moved, s.pass.End()), s.out.CuttingTime+s.step
 	}
-	if s.out.CuttingTime > deadline {
-		return ErrStalled
-	}
 
 	// Stock and hardness act through their means over the chip.
-	stock, hardness := s.stockAt(s.travel, s.stock.at(s.travel)), in.Hardness
+	stock, hardness := s.stockAt(s.travel, s.stock.at(s.travel)), in.hardening()
 	now := mark{angle: s.state.Angle, travel: s.travel, stock: s.last.stock + moved*stock, hardness: s.last.hardness + moved*hardness}
 	before := s.surface.behind(now.angle)
 	if span := now.travel - before.travel; span > 1e-8 {
@@ -245,11 +279,11 @@ func (s *simulation) advance(deadline float64) error {
 	reach := s.travel
 	if c.depth, c.lean = stock, s.leanAt(stock); s.Plunge {
 		reach += in.Runout
-	} else if s.travel >= s.stretch.From {
+	} else if s.stretch.Fresh && s.travel >= s.stretch.From {
 		c.depth += in.Runout
 	}
 	c.feed = reach - before.along + c.lean*before.across
-	c.scale, c.carried = s.response*(1+hardness), s.balance.force.Times(1-s.response)
+	c.scale, c.carried = s.response*(1+hardness)*(1+in.LocalHardness), s.balance.force.Times(1-s.response)
 	if err := c.solve(&s.balance); err != nil {
 		return err
 	}
@@ -261,7 +295,8 @@ func (s *simulation) advance(deadline float64) error {
 	s.last, s.state.Position = now, s.Position(s.pass, s.travel)
 	s.describe(&s.state, s.stretch, s.travel, &s.balance)
 	s.notePeaks()
-	s.turn.add(in.Speed*s.step, min(now.across, c.depth), stock, hardness, in)
+	s.turn.add(in.Speed*s.step, min(now.across, c.depth), stock, hardness)
+	s.turn.broken = s.turn.broken || in.Hold > 0 || in.Gap > 0
 	if s.turn.turned < 1-1e-9 {
 		return nil
 	}

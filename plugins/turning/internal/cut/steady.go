@@ -6,9 +6,20 @@ import "math"
 type Inputs struct {
 	FeedRate, Speed       float64
 	Tension, Eccentricity float64
-	// Allowance and Runout are extra stock. Hardness is the change in the force, as a ratio.
-	Allowance, Runout, Hardness float64
+	// Allowance and Runout are extra stock, which the first pass takes off.
+	Allowance, Runout float64
+	// Hardness and LocalHardness are changes in the force, as ratios. Gap is the
+	// share of the metal that is missing. LocalHardness acts at once, and the
+	// others through their means over the chip.
+	Hardness, LocalHardness, Gap float64
+	// Wear adds to the flank's. Offset moves the edge away from the metal.
+	Wear, Offset float64
+	// Above 0, Hold stops the feed and Abort ends the job.
+	Hold, Abort float64
 }
+
+// hardening is the change in the force that goes with the place along the path.
+func (in *Inputs) hardening() float64 { return (1+in.Hardness)*(1-in.Gap) - 1 }
 
 // endMoment acts against the radial force, under a pull and under a push alike.
 func (in *Inputs) endMoment() float64 { return math.Abs(in.Tension) * in.Eccentricity }
@@ -32,6 +43,10 @@ type State struct {
 	ChipFeed, Depth float64
 	// RadiusError is the radius that the tool leaves, less the programmed one.
 	RadiusError float64
+	// Deflection is how far tool and shaft have moved apart.
+	Deflection float64
+	// InPass is false during a return, and once the last pass has ended.
+	InPass bool
 }
 
 // Power is that which the cut takes.
@@ -44,7 +59,7 @@ func (j *Job) contactAt(s *Stretch, travel float64, y yielding, in *Inputs) cont
 	const slowest = 0.05
 	return contact{
 		job: j, radius: tool, cuttingSpeed: max(2*math.Pi*touched*in.Speed, slowest),
-		compliance: y.byForce, offset: y.byMoment * in.endMoment(), scale: 1 + in.Hardness,
+		compliance: y.byForce, offset: y.byMoment*in.endMoment() + in.Offset, scale: 1 + in.hardening(), wear: j.Wear + in.Wear,
 	}
 }
 
@@ -59,6 +74,7 @@ func (j *Job) describe(state *State, s *Stretch, travel float64, b *balance) {
 	state.Radius, state.CuttingSpeed = tool, 2*math.Pi*touched*state.Speed
 	state.Forces, state.Torque = j.inMachine(b.force), b.force.Cutting*touched
 	state.ChipFeed, state.Depth, state.RadiusError = 0, 0, b.radial
+	state.Deflection = b.radial - state.Offset
 	if b.cutting() {
 		state.ChipFeed, state.Depth = b.feed, b.depth
 	}
@@ -96,22 +112,26 @@ func (j *Job) Steady(pass int, travel float64, in Inputs) (State, Linear, error)
 	if err != nil {
 		return State{}, Linear{}, err
 	}
-	stock := s.Depth + in.Allowance
-	if !j.Plunge {
+	stock := s.Depth
+	if s.Fresh {
+		stock += in.Allowance
+	}
+	if s.Fresh && !j.Plunge {
 		stock += in.Runout
 	}
 	c, b, err := j.settle(s, travel, stock, y, &in)
 	if err != nil {
 		return State{}, Linear{}, err
 	}
-	state := State{Inputs: in, Pass: pass + 1, Position: j.Position(p, travel)}
+	state := State{Inputs: in, InPass: true, Pass: pass + 1, Position: j.Position(p, travel)}
 	j.describe(&state, s, travel, &b)
 
 	linear := c.linearise(b.depth, in.Speed)
+	linear.Fresh = s.Fresh
 	linear.ByEccentricity = y.byMoment * math.Abs(in.Tension)
 	pulled := in
 	pulled.Tension += math.Copysign(1e-4*math.Abs(in.Tension)+0.01, in.Tension)
 	stiffer, err := j.yieldingAt(p, nil, travel, pulled.Tension)
-	linear.ByTension = ((stiffer.byForce-y.byForce)*state.Forces.Radial + stiffer.byMoment*pulled.endMoment() - c.offset) / (pulled.Tension - in.Tension)
+	linear.ByTension = ((stiffer.byForce-y.byForce)*state.Forces.Radial + stiffer.byMoment*pulled.endMoment() - y.byMoment*in.endMoment()) / (pulled.Tension - in.Tension)
 	return state, linear, err
 }

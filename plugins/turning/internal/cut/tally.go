@@ -42,6 +42,10 @@ func (s *simulation) endRevolution() (err error) {
 	if turn.from < s.stretch.From {
 		return nil // in the air, or partly so
 	}
+	if turn.broken {
+		s.turns = 0 // what follows is an entry
+		return nil
+	}
 	s.turns++
 	feed := (s.travel - turn.from) / turn.turned
 	if s.turns == 1 || s.travel+feed/2 > s.stretch.To || s.travel == s.pass.End() {
@@ -50,7 +54,8 @@ func (s *simulation) endRevolution() (err error) {
 	s.noteFeed(feed)
 	middle, left := (turn.from+s.travel)/2, turn.left/turn.turned
 	if s.turns <= s.entry {
-		in := turn.inputs(s.travel)
+		in := s.state.Inputs
+		in.FeedRate, in.Hardness = feed*in.Speed, turn.hardness/turn.turned
 		left, err = s.settledLeft(middle, turn.stock/turn.turned, &in)
 	}
 	s.sketch.add(middle, left)

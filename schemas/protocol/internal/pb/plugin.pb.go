@@ -205,31 +205,32 @@ func (x *ProbeRequest) GetQuestions() []*Question {
 	return nil
 }
 
-type DesignInput struct {
+type Input struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Types that are valid to be assigned to Input:
 	//
-	//	*DesignInput_Request
-	//	*DesignInput_Answers
-	Input         isDesignInput_Input `protobuf_oneof:"input"`
+	//	*Input_Design
+	//	*Input_Assess
+	//	*Input_Answers
+	Input         isInput_Input `protobuf_oneof:"input"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
-func (x *DesignInput) Reset() {
-	*x = DesignInput{}
+func (x *Input) Reset() {
+	*x = Input{}
 	mi := &file_plugin_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
 
-func (x *DesignInput) String() string {
+func (x *Input) String() string {
 	return protoimpl.X.MessageStringOf(x)
 }
 
-func (*DesignInput) ProtoMessage() {}
+func (*Input) ProtoMessage() {}
 
-func (x *DesignInput) ProtoReflect() protoreflect.Message {
+func (x *Input) ProtoReflect() protoreflect.Message {
 	mi := &file_plugin_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
@@ -241,51 +242,66 @@ func (x *DesignInput) ProtoReflect() protoreflect.Message {
 	return mi.MessageOf(x)
 }
 
-// Deprecated: Use DesignInput.ProtoReflect.Descriptor instead.
-func (*DesignInput) Descriptor() ([]byte, []int) {
+// Deprecated: Use Input.ProtoReflect.Descriptor instead.
+func (*Input) Descriptor() ([]byte, []int) {
 	return file_plugin_proto_rawDescGZIP(), []int{4}
 }
 
-func (x *DesignInput) GetInput() isDesignInput_Input {
+func (x *Input) GetInput() isInput_Input {
 	if x != nil {
 		return x.Input
 	}
 	return nil
 }
 
-func (x *DesignInput) GetRequest() *DesignRequest {
+func (x *Input) GetDesign() *DesignRequest {
 	if x != nil {
-		if x, ok := x.Input.(*DesignInput_Request); ok {
-			return x.Request
+		if x, ok := x.Input.(*Input_Design); ok {
+			return x.Design
 		}
 	}
 	return nil
 }
 
-func (x *DesignInput) GetAnswers() *Answers {
+func (x *Input) GetAssess() *AssessRequest {
 	if x != nil {
-		if x, ok := x.Input.(*DesignInput_Answers); ok {
+		if x, ok := x.Input.(*Input_Assess); ok {
+			return x.Assess
+		}
+	}
+	return nil
+}
+
+func (x *Input) GetAnswers() *Answers {
+	if x != nil {
+		if x, ok := x.Input.(*Input_Answers); ok {
 			return x.Answers
 		}
 	}
 	return nil
 }
 
-type isDesignInput_Input interface {
-	isDesignInput_Input()
+type isInput_Input interface {
+	isInput_Input()
 }
 
-type DesignInput_Request struct {
-	Request *DesignRequest `protobuf:"bytes,1,opt,name=request,proto3,oneof"`
+type Input_Design struct {
+	Design *DesignRequest `protobuf:"bytes,1,opt,name=design,proto3,oneof"`
 }
 
-type DesignInput_Answers struct {
-	Answers *Answers `protobuf:"bytes,2,opt,name=answers,proto3,oneof"`
+type Input_Assess struct {
+	Assess *AssessRequest `protobuf:"bytes,2,opt,name=assess,proto3,oneof"`
 }
 
-func (*DesignInput_Request) isDesignInput_Input() {}
+type Input_Answers struct {
+	Answers *Answers `protobuf:"bytes,3,opt,name=answers,proto3,oneof"`
+}
 
-func (*DesignInput_Answers) isDesignInput_Input() {}
+func (*Input_Design) isInput_Input() {}
+
+func (*Input_Assess) isInput_Input() {}
+
+func (*Input_Answers) isInput_Input() {}
 
 type DesignRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -432,15 +448,17 @@ func (x *SimulateRequest) GetTrace() bool {
 }
 
 type AssessRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Controller    *Block                 `protobuf:"bytes,1,opt,name=controller,proto3" json:"controller,omitempty"`
-	Process       *Block                 `protobuf:"bytes,2,opt,name=process,proto3" json:"process,omitempty"`
-	Model         *Model                 `protobuf:"bytes,3,opt,name=model,proto3" json:"model,omitempty"`
-	Designs       []*Design              `protobuf:"bytes,4,rep,name=designs,proto3" json:"designs,omitempty"`
-	Controlled    string                 `protobuf:"bytes,5,opt,name=controlled,proto3" json:"controlled,omitempty"`
-	Uncontrolled  string                 `protobuf:"bytes,6,opt,name=uncontrolled,proto3" json:"uncontrolled,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	state             protoimpl.MessageState `protogen:"open.v1"`
+	Controller        *Block                 `protobuf:"bytes,1,opt,name=controller,proto3" json:"controller,omitempty"`
+	Process           *Block                 `protobuf:"bytes,2,opt,name=process,proto3" json:"process,omitempty"`
+	Model             *Model                 `protobuf:"bytes,3,opt,name=model,proto3" json:"model,omitempty"`
+	Designs           []*Design              `protobuf:"bytes,4,rep,name=designs,proto3" json:"designs,omitempty"`
+	Controlled        string                 `protobuf:"bytes,5,opt,name=controlled,proto3" json:"controlled,omitempty"`
+	Uncontrolled      string                 `protobuf:"bytes,6,opt,name=uncontrolled,proto3" json:"uncontrolled,omitempty"`
+	ControlledTrace   []*Digest              `protobuf:"bytes,7,rep,name=controlled_trace,json=controlledTrace,proto3" json:"controlled_trace,omitempty"`
+	UncontrolledTrace []*Digest              `protobuf:"bytes,8,rep,name=uncontrolled_trace,json=uncontrolledTrace,proto3" json:"uncontrolled_trace,omitempty"`
+	unknownFields     protoimpl.UnknownFields
+	sizeCache         protoimpl.SizeCache
 }
 
 func (x *AssessRequest) Reset() {
@@ -515,6 +533,104 @@ func (x *AssessRequest) GetUncontrolled() string {
 	return ""
 }
 
+func (x *AssessRequest) GetControlledTrace() []*Digest {
+	if x != nil {
+		return x.ControlledTrace
+	}
+	return nil
+}
+
+func (x *AssessRequest) GetUncontrolledTrace() []*Digest {
+	if x != nil {
+		return x.UncontrolledTrace
+	}
+	return nil
+}
+
+type Digest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Unit          string                 `protobuf:"bytes,2,opt,name=unit,proto3" json:"unit,omitempty"`
+	Min           []float64              `protobuf:"fixed64,3,rep,packed,name=min,proto3" json:"min,omitempty"`
+	Max           []float64              `protobuf:"fixed64,4,rep,packed,name=max,proto3" json:"max,omitempty"`
+	Mean          []float64              `protobuf:"fixed64,5,rep,packed,name=mean,proto3" json:"mean,omitempty"`
+	MeanSquare    []float64              `protobuf:"fixed64,6,rep,packed,name=mean_square,json=meanSquare,proto3" json:"mean_square,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Digest) Reset() {
+	*x = Digest{}
+	mi := &file_plugin_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Digest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Digest) ProtoMessage() {}
+
+func (x *Digest) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Digest.ProtoReflect.Descriptor instead.
+func (*Digest) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *Digest) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Digest) GetUnit() string {
+	if x != nil {
+		return x.Unit
+	}
+	return ""
+}
+
+func (x *Digest) GetMin() []float64 {
+	if x != nil {
+		return x.Min
+	}
+	return nil
+}
+
+func (x *Digest) GetMax() []float64 {
+	if x != nil {
+		return x.Max
+	}
+	return nil
+}
+
+func (x *Digest) GetMean() []float64 {
+	if x != nil {
+		return x.Mean
+	}
+	return nil
+}
+
+func (x *Digest) GetMeanSquare() []float64 {
+	if x != nil {
+		return x.MeanSquare
+	}
+	return nil
+}
+
 type Event struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Types that are valid to be assigned to Event:
@@ -530,7 +646,7 @@ type Event struct {
 
 func (x *Event) Reset() {
 	*x = Event{}
-	mi := &file_plugin_proto_msgTypes[8]
+	mi := &file_plugin_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -542,7 +658,7 @@ func (x *Event) String() string {
 func (*Event) ProtoMessage() {}
 
 func (x *Event) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[8]
+	mi := &file_plugin_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -555,7 +671,7 @@ func (x *Event) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Event.ProtoReflect.Descriptor instead.
 func (*Event) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{8}
+	return file_plugin_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Event) GetEvent() isEvent_Event {
@@ -642,7 +758,7 @@ type Reply struct {
 
 func (x *Reply) Reset() {
 	*x = Reply{}
-	mi := &file_plugin_proto_msgTypes[9]
+	mi := &file_plugin_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -654,7 +770,7 @@ func (x *Reply) String() string {
 func (*Reply) ProtoMessage() {}
 
 func (x *Reply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[9]
+	mi := &file_plugin_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -667,7 +783,7 @@ func (x *Reply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reply.ProtoReflect.Descriptor instead.
 func (*Reply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{9}
+	return file_plugin_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Reply) GetDiagnostics() []*Diagnostic {
@@ -715,7 +831,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_plugin_proto_msgTypes[10]
+	mi := &file_plugin_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -727,7 +843,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[10]
+	mi := &file_plugin_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -740,7 +856,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{10}
+	return file_plugin_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Progress) GetFraction() float64 {
@@ -767,7 +883,7 @@ type Samples struct {
 
 func (x *Samples) Reset() {
 	*x = Samples{}
-	mi := &file_plugin_proto_msgTypes[11]
+	mi := &file_plugin_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -779,7 +895,7 @@ func (x *Samples) String() string {
 func (*Samples) ProtoMessage() {}
 
 func (x *Samples) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[11]
+	mi := &file_plugin_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -792,7 +908,7 @@ func (x *Samples) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Samples.ProtoReflect.Descriptor instead.
 func (*Samples) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{11}
+	return file_plugin_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Samples) GetColumns() []*Column {
@@ -819,7 +935,7 @@ type Column struct {
 
 func (x *Column) Reset() {
 	*x = Column{}
-	mi := &file_plugin_proto_msgTypes[12]
+	mi := &file_plugin_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -831,7 +947,7 @@ func (x *Column) String() string {
 func (*Column) ProtoMessage() {}
 
 func (x *Column) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[12]
+	mi := &file_plugin_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -844,7 +960,7 @@ func (x *Column) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Column.ProtoReflect.Descriptor instead.
 func (*Column) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{12}
+	return file_plugin_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Column) GetName() string {
@@ -870,7 +986,7 @@ type Questions struct {
 
 func (x *Questions) Reset() {
 	*x = Questions{}
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -882,7 +998,7 @@ func (x *Questions) String() string {
 func (*Questions) ProtoMessage() {}
 
 func (x *Questions) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -895,7 +1011,7 @@ func (x *Questions) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Questions.ProtoReflect.Descriptor instead.
 func (*Questions) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{13}
+	return file_plugin_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Questions) GetQuestions() []*Question {
@@ -914,7 +1030,7 @@ type Answers struct {
 
 func (x *Answers) Reset() {
 	*x = Answers{}
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -926,7 +1042,7 @@ func (x *Answers) String() string {
 func (*Answers) ProtoMessage() {}
 
 func (x *Answers) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -939,7 +1055,7 @@ func (x *Answers) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Answers.ProtoReflect.Descriptor instead.
 func (*Answers) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{14}
+	return file_plugin_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Answers) GetAnswers() []*Answer {
@@ -960,7 +1076,7 @@ type Manifest struct {
 
 func (x *Manifest) Reset() {
 	*x = Manifest{}
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -972,7 +1088,7 @@ func (x *Manifest) String() string {
 func (*Manifest) ProtoMessage() {}
 
 func (x *Manifest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -985,7 +1101,7 @@ func (x *Manifest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Manifest.ProtoReflect.Descriptor instead.
 func (*Manifest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{15}
+	return file_plugin_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Manifest) GetName() string {
@@ -1025,7 +1141,7 @@ type BlockType struct {
 
 func (x *BlockType) Reset() {
 	*x = BlockType{}
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1037,7 +1153,7 @@ func (x *BlockType) String() string {
 func (*BlockType) ProtoMessage() {}
 
 func (x *BlockType) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1050,7 +1166,7 @@ func (x *BlockType) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BlockType.ProtoReflect.Descriptor instead.
 func (*BlockType) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{16}
+	return file_plugin_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *BlockType) GetKind() string {
@@ -1134,7 +1250,7 @@ type Attribute struct {
 
 func (x *Attribute) Reset() {
 	*x = Attribute{}
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1146,7 +1262,7 @@ func (x *Attribute) String() string {
 func (*Attribute) ProtoMessage() {}
 
 func (x *Attribute) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1159,7 +1275,7 @@ func (x *Attribute) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Attribute.ProtoReflect.Descriptor instead.
 func (*Attribute) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{17}
+	return file_plugin_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Attribute) GetName() string {
@@ -1293,7 +1409,7 @@ type Block struct {
 
 func (x *Block) Reset() {
 	*x = Block{}
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1305,7 +1421,7 @@ func (x *Block) String() string {
 func (*Block) ProtoMessage() {}
 
 func (x *Block) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1318,7 +1434,7 @@ func (x *Block) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Block.ProtoReflect.Descriptor instead.
 func (*Block) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{18}
+	return file_plugin_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Block) GetAddress() string {
@@ -1361,7 +1477,7 @@ type Diagnostic struct {
 
 func (x *Diagnostic) Reset() {
 	*x = Diagnostic{}
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1373,7 +1489,7 @@ func (x *Diagnostic) String() string {
 func (*Diagnostic) ProtoMessage() {}
 
 func (x *Diagnostic) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1386,7 +1502,7 @@ func (x *Diagnostic) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Diagnostic.ProtoReflect.Descriptor instead.
 func (*Diagnostic) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{19}
+	return file_plugin_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Diagnostic) GetSeverity() string {
@@ -1432,7 +1548,7 @@ type Outcome struct {
 
 func (x *Outcome) Reset() {
 	*x = Outcome{}
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1444,7 +1560,7 @@ func (x *Outcome) String() string {
 func (*Outcome) ProtoMessage() {}
 
 func (x *Outcome) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1457,7 +1573,7 @@ func (x *Outcome) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Outcome.ProtoReflect.Descriptor instead.
 func (*Outcome) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{20}
+	return file_plugin_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Outcome) GetTitle() string {
@@ -1524,7 +1640,7 @@ type Figure struct {
 
 func (x *Figure) Reset() {
 	*x = Figure{}
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1536,7 +1652,7 @@ func (x *Figure) String() string {
 func (*Figure) ProtoMessage() {}
 
 func (x *Figure) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1549,7 +1665,7 @@ func (x *Figure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Figure.ProtoReflect.Descriptor instead.
 func (*Figure) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{21}
+	return file_plugin_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Figure) GetName() string {
@@ -1621,7 +1737,7 @@ type Verdict struct {
 
 func (x *Verdict) Reset() {
 	*x = Verdict{}
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1633,7 +1749,7 @@ func (x *Verdict) String() string {
 func (*Verdict) ProtoMessage() {}
 
 func (x *Verdict) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1646,7 +1762,7 @@ func (x *Verdict) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Verdict.ProtoReflect.Descriptor instead.
 func (*Verdict) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{22}
+	return file_plugin_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Verdict) GetName() string {
@@ -1745,7 +1861,7 @@ type Assumption struct {
 
 func (x *Assumption) Reset() {
 	*x = Assumption{}
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1757,7 +1873,7 @@ func (x *Assumption) String() string {
 func (*Assumption) ProtoMessage() {}
 
 func (x *Assumption) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1770,7 +1886,7 @@ func (x *Assumption) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Assumption.ProtoReflect.Descriptor instead.
 func (*Assumption) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{23}
+	return file_plugin_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Assumption) GetName() string {
@@ -1810,13 +1926,16 @@ type Plot struct {
 	Y             *Axis                  `protobuf:"bytes,5,opt,name=y,proto3" json:"y,omitempty"`
 	Series        []*Series              `protobuf:"bytes,6,rep,name=series,proto3" json:"series,omitempty"`
 	Marks         []*Mark                `protobuf:"bytes,7,rep,name=marks,proto3" json:"marks,omitempty"`
+	Group         string                 `protobuf:"bytes,8,opt,name=group,proto3" json:"group,omitempty"`
+	Boxes         []*Box                 `protobuf:"bytes,9,rep,name=boxes,proto3" json:"boxes,omitempty"`
+	Arrows        []*Arrow               `protobuf:"bytes,10,rep,name=arrows,proto3" json:"arrows,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Plot) Reset() {
 	*x = Plot{}
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1828,7 +1947,7 @@ func (x *Plot) String() string {
 func (*Plot) ProtoMessage() {}
 
 func (x *Plot) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1841,7 +1960,7 @@ func (x *Plot) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Plot.ProtoReflect.Descriptor instead.
 func (*Plot) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{24}
+	return file_plugin_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Plot) GetTitle() string {
@@ -1893,6 +2012,155 @@ func (x *Plot) GetMarks() []*Mark {
 	return nil
 }
 
+func (x *Plot) GetGroup() string {
+	if x != nil {
+		return x.Group
+	}
+	return ""
+}
+
+func (x *Plot) GetBoxes() []*Box {
+	if x != nil {
+		return x.Boxes
+	}
+	return nil
+}
+
+func (x *Plot) GetArrows() []*Arrow {
+	if x != nil {
+		return x.Arrows
+	}
+	return nil
+}
+
+type Box struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Label         string                 `protobuf:"bytes,1,opt,name=label,proto3" json:"label,omitempty"`
+	Note          string                 `protobuf:"bytes,2,opt,name=note,proto3" json:"note,omitempty"`
+	Column        int64                  `protobuf:"varint,3,opt,name=column,proto3" json:"column,omitempty"`
+	Row           int64                  `protobuf:"varint,4,opt,name=row,proto3" json:"row,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Box) Reset() {
+	*x = Box{}
+	mi := &file_plugin_proto_msgTypes[26]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Box) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Box) ProtoMessage() {}
+
+func (x *Box) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[26]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Box.ProtoReflect.Descriptor instead.
+func (*Box) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{26}
+}
+
+func (x *Box) GetLabel() string {
+	if x != nil {
+		return x.Label
+	}
+	return ""
+}
+
+func (x *Box) GetNote() string {
+	if x != nil {
+		return x.Note
+	}
+	return ""
+}
+
+func (x *Box) GetColumn() int64 {
+	if x != nil {
+		return x.Column
+	}
+	return 0
+}
+
+func (x *Box) GetRow() int64 {
+	if x != nil {
+		return x.Row
+	}
+	return 0
+}
+
+type Arrow struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	From          int64                  `protobuf:"varint,1,opt,name=from,proto3" json:"from,omitempty"`
+	To            int64                  `protobuf:"varint,2,opt,name=to,proto3" json:"to,omitempty"`
+	Label         string                 `protobuf:"bytes,3,opt,name=label,proto3" json:"label,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Arrow) Reset() {
+	*x = Arrow{}
+	mi := &file_plugin_proto_msgTypes[27]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Arrow) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Arrow) ProtoMessage() {}
+
+func (x *Arrow) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[27]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Arrow.ProtoReflect.Descriptor instead.
+func (*Arrow) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{27}
+}
+
+func (x *Arrow) GetFrom() int64 {
+	if x != nil {
+		return x.From
+	}
+	return 0
+}
+
+func (x *Arrow) GetTo() int64 {
+	if x != nil {
+		return x.To
+	}
+	return 0
+}
+
+func (x *Arrow) GetLabel() string {
+	if x != nil {
+		return x.Label
+	}
+	return ""
+}
+
 type Axis struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Label         string                 `protobuf:"bytes,1,opt,name=label,proto3" json:"label,omitempty"`
@@ -1905,7 +2173,7 @@ type Axis struct {
 
 func (x *Axis) Reset() {
 	*x = Axis{}
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1917,7 +2185,7 @@ func (x *Axis) String() string {
 func (*Axis) ProtoMessage() {}
 
 func (x *Axis) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1930,7 +2198,7 @@ func (x *Axis) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Axis.ProtoReflect.Descriptor instead.
 func (*Axis) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{25}
+	return file_plugin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Axis) GetLabel() string {
@@ -1973,7 +2241,7 @@ type Series struct {
 
 func (x *Series) Reset() {
 	*x = Series{}
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1985,7 +2253,7 @@ func (x *Series) String() string {
 func (*Series) ProtoMessage() {}
 
 func (x *Series) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1998,7 +2266,7 @@ func (x *Series) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Series.ProtoReflect.Descriptor instead.
 func (*Series) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{26}
+	return file_plugin_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Series) GetLabel() string {
@@ -2040,7 +2308,7 @@ type Mark struct {
 
 func (x *Mark) Reset() {
 	*x = Mark{}
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2052,7 +2320,7 @@ func (x *Mark) String() string {
 func (*Mark) ProtoMessage() {}
 
 func (x *Mark) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2065,7 +2333,7 @@ func (x *Mark) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mark.ProtoReflect.Descriptor instead.
 func (*Mark) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{27}
+	return file_plugin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Mark) GetX() float64 {
@@ -2093,13 +2361,14 @@ type Model struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Plant         *Plant                 `protobuf:"bytes,1,opt,name=plant,proto3" json:"plant,omitempty"`
 	Stations      []*Station             `protobuf:"bytes,2,rep,name=stations,proto3" json:"stations,omitempty"`
+	Bounds        []*Bound               `protobuf:"bytes,3,rep,name=bounds,proto3" json:"bounds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Model) Reset() {
 	*x = Model{}
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2111,7 +2380,7 @@ func (x *Model) String() string {
 func (*Model) ProtoMessage() {}
 
 func (x *Model) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2124,7 +2393,7 @@ func (x *Model) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Model.ProtoReflect.Descriptor instead.
 func (*Model) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{28}
+	return file_plugin_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Model) GetPlant() *Plant {
@@ -2141,6 +2410,81 @@ func (x *Model) GetStations() []*Station {
 	return nil
 }
 
+func (x *Model) GetBounds() []*Bound {
+	if x != nil {
+		return x.Bounds
+	}
+	return nil
+}
+
+type Bound struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Output        string                 `protobuf:"bytes,1,opt,name=output,proto3" json:"output,omitempty"`
+	Value         float64                `protobuf:"fixed64,2,opt,name=value,proto3" json:"value,omitempty"`
+	AtLeast       bool                   `protobuf:"varint,3,opt,name=at_least,json=atLeast,proto3" json:"at_least,omitempty"`
+	Reason        string                 `protobuf:"bytes,4,opt,name=reason,proto3" json:"reason,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Bound) Reset() {
+	*x = Bound{}
+	mi := &file_plugin_proto_msgTypes[32]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Bound) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Bound) ProtoMessage() {}
+
+func (x *Bound) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[32]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Bound.ProtoReflect.Descriptor instead.
+func (*Bound) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{32}
+}
+
+func (x *Bound) GetOutput() string {
+	if x != nil {
+		return x.Output
+	}
+	return ""
+}
+
+func (x *Bound) GetValue() float64 {
+	if x != nil {
+		return x.Value
+	}
+	return 0
+}
+
+func (x *Bound) GetAtLeast() bool {
+	if x != nil {
+		return x.AtLeast
+	}
+	return false
+}
+
+func (x *Bound) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
 type Plant struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Inputs        []*Port                `protobuf:"bytes,1,rep,name=inputs,proto3" json:"inputs,omitempty"`
@@ -2151,7 +2495,7 @@ type Plant struct {
 
 func (x *Plant) Reset() {
 	*x = Plant{}
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2163,7 +2507,7 @@ func (x *Plant) String() string {
 func (*Plant) ProtoMessage() {}
 
 func (x *Plant) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2176,7 +2520,7 @@ func (x *Plant) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Plant.ProtoReflect.Descriptor instead.
 func (*Plant) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{29}
+	return file_plugin_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *Plant) GetInputs() []*Port {
@@ -2209,7 +2553,7 @@ type Port struct {
 
 func (x *Port) Reset() {
 	*x = Port{}
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2221,7 +2565,7 @@ func (x *Port) String() string {
 func (*Port) ProtoMessage() {}
 
 func (x *Port) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2234,7 +2578,7 @@ func (x *Port) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Port.ProtoReflect.Descriptor instead.
 func (*Port) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{30}
+	return file_plugin_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *Port) GetName() string {
@@ -2297,13 +2641,14 @@ type Place struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Pass          int64                  `protobuf:"varint,1,opt,name=pass,proto3" json:"pass,omitempty"`
 	Position      float64                `protobuf:"fixed64,2,opt,name=position,proto3" json:"position,omitempty"`
+	Travel        float64                `protobuf:"fixed64,3,opt,name=travel,proto3" json:"travel,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Place) Reset() {
 	*x = Place{}
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2315,7 +2660,7 @@ func (x *Place) String() string {
 func (*Place) ProtoMessage() {}
 
 func (x *Place) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2328,7 +2673,7 @@ func (x *Place) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Place.ProtoReflect.Descriptor instead.
 func (*Place) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{31}
+	return file_plugin_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *Place) GetPass() int64 {
@@ -2341,6 +2686,13 @@ func (x *Place) GetPass() int64 {
 func (x *Place) GetPosition() float64 {
 	if x != nil {
 		return x.Position
+	}
+	return 0
+}
+
+func (x *Place) GetTravel() float64 {
+	if x != nil {
+		return x.Travel
 	}
 	return 0
 }
@@ -2359,7 +2711,7 @@ type Station struct {
 
 func (x *Station) Reset() {
 	*x = Station{}
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2371,7 +2723,7 @@ func (x *Station) String() string {
 func (*Station) ProtoMessage() {}
 
 func (x *Station) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2384,7 +2736,7 @@ func (x *Station) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Station.ProtoReflect.Descriptor instead.
 func (*Station) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{32}
+	return file_plugin_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *Station) GetPlace() *Place {
@@ -2434,13 +2786,14 @@ type Response struct {
 	Input         string                 `protobuf:"bytes,1,opt,name=input,proto3" json:"input,omitempty"`
 	Output        string                 `protobuf:"bytes,2,opt,name=output,proto3" json:"output,omitempty"`
 	Transfer      *Transfer              `protobuf:"bytes,3,opt,name=transfer,proto3" json:"transfer,omitempty"`
+	Travel        float64                `protobuf:"fixed64,4,opt,name=travel,proto3" json:"travel,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Response) Reset() {
 	*x = Response{}
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2452,7 +2805,7 @@ func (x *Response) String() string {
 func (*Response) ProtoMessage() {}
 
 func (x *Response) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2465,7 +2818,7 @@ func (x *Response) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Response.ProtoReflect.Descriptor instead.
 func (*Response) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{33}
+	return file_plugin_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *Response) GetInput() string {
@@ -2489,6 +2842,13 @@ func (x *Response) GetTransfer() *Transfer {
 	return nil
 }
 
+func (x *Response) GetTravel() float64 {
+	if x != nil {
+		return x.Travel
+	}
+	return 0
+}
+
 type Transfer struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Numerator     []*Term                `protobuf:"bytes,1,rep,name=numerator,proto3" json:"numerator,omitempty"`
@@ -2499,7 +2859,7 @@ type Transfer struct {
 
 func (x *Transfer) Reset() {
 	*x = Transfer{}
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2511,7 +2871,7 @@ func (x *Transfer) String() string {
 func (*Transfer) ProtoMessage() {}
 
 func (x *Transfer) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2524,7 +2884,7 @@ func (x *Transfer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Transfer.ProtoReflect.Descriptor instead.
 func (*Transfer) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{34}
+	return file_plugin_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Transfer) GetNumerator() []*Term {
@@ -2551,7 +2911,7 @@ type Term struct {
 
 func (x *Term) Reset() {
 	*x = Term{}
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2563,7 +2923,7 @@ func (x *Term) String() string {
 func (*Term) ProtoMessage() {}
 
 func (x *Term) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2576,7 +2936,7 @@ func (x *Term) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Term.ProtoReflect.Descriptor instead.
 func (*Term) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{35}
+	return file_plugin_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *Term) GetDelay() float64 {
@@ -2597,13 +2957,15 @@ type Question struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Place         *Place                 `protobuf:"bytes,1,opt,name=place,proto3" json:"place,omitempty"`
 	Inputs        map[string]float64     `protobuf:"bytes,2,rep,name=inputs,proto3" json:"inputs,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"`
+	Linear        []string               `protobuf:"bytes,3,rep,name=linear,proto3" json:"linear,omitempty"`
+	Scales        map[string]float64     `protobuf:"bytes,4,rep,name=scales,proto3" json:"scales,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Question) Reset() {
 	*x = Question{}
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2615,7 +2977,7 @@ func (x *Question) String() string {
 func (*Question) ProtoMessage() {}
 
 func (x *Question) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2628,7 +2990,7 @@ func (x *Question) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Question.ProtoReflect.Descriptor instead.
 func (*Question) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{36}
+	return file_plugin_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *Question) GetPlace() *Place {
@@ -2645,9 +3007,23 @@ func (x *Question) GetInputs() map[string]float64 {
 	return nil
 }
 
+func (x *Question) GetLinear() []string {
+	if x != nil {
+		return x.Linear
+	}
+	return nil
+}
+
+func (x *Question) GetScales() map[string]float64 {
+	if x != nil {
+		return x.Scales
+	}
+	return nil
+}
+
 type Answer struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
-	Ports         map[string]float64     `protobuf:"bytes,1,rep,name=ports,proto3" json:"ports,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"`
+	Station       *Station               `protobuf:"bytes,1,opt,name=station,proto3" json:"station,omitempty"`
 	Reason        string                 `protobuf:"bytes,2,opt,name=reason,proto3" json:"reason,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -2655,7 +3031,7 @@ type Answer struct {
 
 func (x *Answer) Reset() {
 	*x = Answer{}
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2667,7 +3043,7 @@ func (x *Answer) String() string {
 func (*Answer) ProtoMessage() {}
 
 func (x *Answer) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2680,12 +3056,12 @@ func (x *Answer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Answer.ProtoReflect.Descriptor instead.
 func (*Answer) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{37}
+	return file_plugin_proto_rawDescGZIP(), []int{41}
 }
 
-func (x *Answer) GetPorts() map[string]float64 {
+func (x *Answer) GetStation() *Station {
 	if x != nil {
-		return x.Ports
+		return x.Station
 	}
 	return nil
 }
@@ -2710,7 +3086,7 @@ type Design struct {
 
 func (x *Design) Reset() {
 	*x = Design{}
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2722,7 +3098,7 @@ func (x *Design) String() string {
 func (*Design) ProtoMessage() {}
 
 func (x *Design) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2735,7 +3111,7 @@ func (x *Design) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Design.ProtoReflect.Descriptor instead.
 func (*Design) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{38}
+	return file_plugin_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *Design) GetAddress() string {
@@ -2786,7 +3162,7 @@ type Program struct {
 
 func (x *Program) Reset() {
 	*x = Program{}
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2798,7 +3174,7 @@ func (x *Program) String() string {
 func (*Program) ProtoMessage() {}
 
 func (x *Program) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2811,7 +3187,7 @@ func (x *Program) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Program.ProtoReflect.Descriptor instead.
 func (*Program) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{39}
+	return file_plugin_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *Program) GetName() string {
@@ -2867,7 +3243,7 @@ type Node struct {
 
 func (x *Node) Reset() {
 	*x = Node{}
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2879,7 +3255,7 @@ func (x *Node) String() string {
 func (*Node) ProtoMessage() {}
 
 func (x *Node) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2892,7 +3268,7 @@ func (x *Node) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Node.ProtoReflect.Descriptor instead.
 func (*Node) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{40}
+	return file_plugin_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *Node) GetName() string {
@@ -2978,10 +3354,11 @@ const file_plugin_proto_rawDesc = "" +
 	"\bstations\x18\x02 \x01(\bR\bstations\"\x7f\n" +
 	"\fProbeRequest\x123\n" +
 	"\aprocess\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\aprocess\x12:\n" +
-	"\tquestions\x18\x02 \x03(\v2\x1c.chipform.plugin.v1.QuestionR\tquestions\"\x8e\x01\n" +
-	"\vDesignInput\x12=\n" +
-	"\arequest\x18\x01 \x01(\v2!.chipform.plugin.v1.DesignRequestH\x00R\arequest\x127\n" +
-	"\aanswers\x18\x02 \x01(\v2\x1b.chipform.plugin.v1.AnswersH\x00R\aanswersB\a\n" +
+	"\tquestions\x18\x02 \x03(\v2\x1c.chipform.plugin.v1.QuestionR\tquestions\"\xc3\x01\n" +
+	"\x05Input\x12;\n" +
+	"\x06design\x18\x01 \x01(\v2!.chipform.plugin.v1.DesignRequestH\x00R\x06design\x12;\n" +
+	"\x06assess\x18\x02 \x01(\v2!.chipform.plugin.v1.AssessRequestH\x00R\x06assess\x127\n" +
+	"\aanswers\x18\x03 \x01(\v2\x1b.chipform.plugin.v1.AnswersH\x00R\aanswersB\a\n" +
 	"\x05input\"\xf0\x01\n" +
 	"\rDesignRequest\x12/\n" +
 	"\x05block\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\x05block\x123\n" +
@@ -2993,7 +3370,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\aprocess\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\aprocess\x127\n" +
 	"\bprograms\x18\x02 \x03(\v2\x1b.chipform.plugin.v1.ProgramR\bprograms\x12\x12\n" +
 	"\x04seed\x18\x03 \x01(\x04R\x04seed\x12\x14\n" +
-	"\x05trace\x18\x04 \x01(\bR\x05trace\"\xaa\x02\n" +
+	"\x05trace\x18\x04 \x01(\bR\x05trace\"\xbc\x03\n" +
 	"\rAssessRequest\x129\n" +
 	"\n" +
 	"controller\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\n" +
@@ -3004,7 +3381,17 @@ const file_plugin_proto_rawDesc = "" +
 	"\n" +
 	"controlled\x18\x05 \x01(\tR\n" +
 	"controlled\x12\"\n" +
-	"\funcontrolled\x18\x06 \x01(\tR\funcontrolled\"\xf7\x01\n" +
+	"\funcontrolled\x18\x06 \x01(\tR\funcontrolled\x12E\n" +
+	"\x10controlled_trace\x18\a \x03(\v2\x1a.chipform.plugin.v1.DigestR\x0fcontrolledTrace\x12I\n" +
+	"\x12uncontrolled_trace\x18\b \x03(\v2\x1a.chipform.plugin.v1.DigestR\x11uncontrolledTrace\"\x89\x01\n" +
+	"\x06Digest\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
+	"\x04unit\x18\x02 \x01(\tR\x04unit\x12\x10\n" +
+	"\x03min\x18\x03 \x03(\x01R\x03min\x12\x10\n" +
+	"\x03max\x18\x04 \x03(\x01R\x03max\x12\x12\n" +
+	"\x04mean\x18\x05 \x03(\x01R\x04mean\x12\x1f\n" +
+	"\vmean_square\x18\x06 \x03(\x01R\n" +
+	"meanSquare\"\xf7\x01\n" +
 	"\x05Event\x121\n" +
 	"\x05reply\x18\x01 \x01(\v2\x19.chipform.plugin.v1.ReplyH\x00R\x05reply\x12:\n" +
 	"\bprogress\x18\x02 \x01(\v2\x1c.chipform.plugin.v1.ProgressH\x00R\bprogress\x127\n" +
@@ -3122,7 +3509,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value\x12\x16\n" +
 	"\x06source\x18\x03 \x01(\tR\x06source\x12\x16\n" +
-	"\x06notice\x18\x04 \x01(\bR\x06notice\"\x84\x02\n" +
+	"\x06notice\x18\x04 \x01(\bR\x06notice\"\xfc\x02\n" +
 	"\x04Plot\x12\x14\n" +
 	"\x05title\x18\x01 \x01(\tR\x05title\x12\x18\n" +
 	"\acaption\x18\x02 \x01(\tR\acaption\x12\x18\n" +
@@ -3130,7 +3517,20 @@ const file_plugin_proto_rawDesc = "" +
 	"\x01x\x18\x04 \x01(\v2\x18.chipform.plugin.v1.AxisR\x01x\x12&\n" +
 	"\x01y\x18\x05 \x01(\v2\x18.chipform.plugin.v1.AxisR\x01y\x122\n" +
 	"\x06series\x18\x06 \x03(\v2\x1a.chipform.plugin.v1.SeriesR\x06series\x12.\n" +
-	"\x05marks\x18\a \x03(\v2\x18.chipform.plugin.v1.MarkR\x05marks\"\\\n" +
+	"\x05marks\x18\a \x03(\v2\x18.chipform.plugin.v1.MarkR\x05marks\x12\x14\n" +
+	"\x05group\x18\b \x01(\tR\x05group\x12-\n" +
+	"\x05boxes\x18\t \x03(\v2\x17.chipform.plugin.v1.BoxR\x05boxes\x121\n" +
+	"\x06arrows\x18\n" +
+	" \x03(\v2\x19.chipform.plugin.v1.ArrowR\x06arrows\"Y\n" +
+	"\x03Box\x12\x14\n" +
+	"\x05label\x18\x01 \x01(\tR\x05label\x12\x12\n" +
+	"\x04note\x18\x02 \x01(\tR\x04note\x12\x16\n" +
+	"\x06column\x18\x03 \x01(\x03R\x06column\x12\x10\n" +
+	"\x03row\x18\x04 \x01(\x03R\x03row\"A\n" +
+	"\x05Arrow\x12\x12\n" +
+	"\x04from\x18\x01 \x01(\x03R\x04from\x12\x0e\n" +
+	"\x02to\x18\x02 \x01(\x03R\x02to\x12\x14\n" +
+	"\x05label\x18\x03 \x01(\tR\x05label\"\\\n" +
 	"\x04Axis\x12\x14\n" +
 	"\x05label\x18\x01 \x01(\tR\x05label\x12\x12\n" +
 	"\x04unit\x18\x02 \x01(\tR\x04unit\x12\x18\n" +
@@ -3144,10 +3544,16 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04Mark\x12\f\n" +
 	"\x01x\x18\x01 \x01(\x01R\x01x\x12\f\n" +
 	"\x01y\x18\x02 \x01(\x01R\x01y\x12\x14\n" +
-	"\x05label\x18\x03 \x01(\tR\x05label\"q\n" +
+	"\x05label\x18\x03 \x01(\tR\x05label\"\xa4\x01\n" +
 	"\x05Model\x12/\n" +
 	"\x05plant\x18\x01 \x01(\v2\x19.chipform.plugin.v1.PlantR\x05plant\x127\n" +
-	"\bstations\x18\x02 \x03(\v2\x1b.chipform.plugin.v1.StationR\bstations\"m\n" +
+	"\bstations\x18\x02 \x03(\v2\x1b.chipform.plugin.v1.StationR\bstations\x121\n" +
+	"\x06bounds\x18\x03 \x03(\v2\x19.chipform.plugin.v1.BoundR\x06bounds\"h\n" +
+	"\x05Bound\x12\x16\n" +
+	"\x06output\x18\x01 \x01(\tR\x06output\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value\x12\x19\n" +
+	"\bat_least\x18\x03 \x01(\bR\aatLeast\x12\x16\n" +
+	"\x06reason\x18\x04 \x01(\tR\x06reason\"m\n" +
 	"\x05Plant\x120\n" +
 	"\x06inputs\x18\x01 \x03(\v2\x18.chipform.plugin.v1.PortR\x06inputs\x122\n" +
 	"\aoutputs\x18\x02 \x03(\v2\x18.chipform.plugin.v1.PortR\aoutputs\"\xe5\x01\n" +
@@ -3162,10 +3568,11 @@ const file_plugin_proto_rawDesc = "" +
 	"\badditive\x18\b \x01(\bR\badditiveB\x06\n" +
 	"\x04_minB\x06\n" +
 	"\x04_maxB\a\n" +
-	"\x05_safe\"7\n" +
+	"\x05_safe\"O\n" +
 	"\x05Place\x12\x12\n" +
 	"\x04pass\x18\x01 \x01(\x03R\x04pass\x12\x1a\n" +
-	"\bposition\x18\x02 \x01(\x01R\bposition\"\xda\x03\n" +
+	"\bposition\x18\x02 \x01(\x01R\bposition\x12\x16\n" +
+	"\x06travel\x18\x03 \x01(\x01R\x06travel\"\xda\x03\n" +
 	"\aStation\x12/\n" +
 	"\x05place\x18\x01 \x01(\v2\x19.chipform.plugin.v1.PlaceR\x05place\x12\x16\n" +
 	"\x06period\x18\x02 \x01(\x01R\x06period\x12H\n" +
@@ -3180,30 +3587,32 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\x1a=\n" +
 	"\x0fParametersEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"r\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"\x8a\x01\n" +
 	"\bResponse\x12\x14\n" +
 	"\x05input\x18\x01 \x01(\tR\x05input\x12\x16\n" +
 	"\x06output\x18\x02 \x01(\tR\x06output\x128\n" +
-	"\btransfer\x18\x03 \x01(\v2\x1c.chipform.plugin.v1.TransferR\btransfer\"~\n" +
+	"\btransfer\x18\x03 \x01(\v2\x1c.chipform.plugin.v1.TransferR\btransfer\x12\x16\n" +
+	"\x06travel\x18\x04 \x01(\x01R\x06travel\"~\n" +
 	"\bTransfer\x126\n" +
 	"\tnumerator\x18\x01 \x03(\v2\x18.chipform.plugin.v1.TermR\tnumerator\x12:\n" +
 	"\vdenominator\x18\x02 \x03(\v2\x18.chipform.plugin.v1.TermR\vdenominator\"@\n" +
 	"\x04Term\x12\x14\n" +
 	"\x05delay\x18\x01 \x01(\x01R\x05delay\x12\"\n" +
-	"\fcoefficients\x18\x02 \x03(\x01R\fcoefficients\"\xb8\x01\n" +
+	"\fcoefficients\x18\x02 \x03(\x01R\fcoefficients\"\xcd\x02\n" +
 	"\bQuestion\x12/\n" +
 	"\x05place\x18\x01 \x01(\v2\x19.chipform.plugin.v1.PlaceR\x05place\x12@\n" +
-	"\x06inputs\x18\x02 \x03(\v2(.chipform.plugin.v1.Question.InputsEntryR\x06inputs\x1a9\n" +
+	"\x06inputs\x18\x02 \x03(\v2(.chipform.plugin.v1.Question.InputsEntryR\x06inputs\x12\x16\n" +
+	"\x06linear\x18\x03 \x03(\tR\x06linear\x12@\n" +
+	"\x06scales\x18\x04 \x03(\v2(.chipform.plugin.v1.Question.ScalesEntryR\x06scales\x1a9\n" +
 	"\vInputsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"\x97\x01\n" +
-	"\x06Answer\x12;\n" +
-	"\x05ports\x18\x01 \x03(\v2%.chipform.plugin.v1.Answer.PortsEntryR\x05ports\x12\x16\n" +
-	"\x06reason\x18\x02 \x01(\tR\x06reason\x1a8\n" +
-	"\n" +
-	"PortsEntry\x12\x10\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\x1a9\n" +
+	"\vScalesEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"\xc7\x01\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"W\n" +
+	"\x06Answer\x125\n" +
+	"\astation\x18\x01 \x01(\v2\x1b.chipform.plugin.v1.StationR\astation\x12\x16\n" +
+	"\x06reason\x18\x02 \x01(\tR\x06reason\"\xc7\x01\n" +
 	"\x06Design\x12\x18\n" +
 	"\aaddress\x18\x01 \x01(\tR\aaddress\x125\n" +
 	"\aprogram\x18\x02 \x01(\v2\x1b.chipform.plugin.v1.ProgramR\aprogram\x124\n" +
@@ -3230,15 +3639,15 @@ const file_plugin_proto_rawDesc = "" +
 	" \x03(\x01R\x01c\x1a9\n" +
 	"\vParamsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x012\x97\x04\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x012\x8b\x04\n" +
 	"\x06Plugin\x12M\n" +
 	"\bDescribe\x12#.chipform.plugin.v1.DescribeRequest\x1a\x1c.chipform.plugin.v1.Manifest\x12L\n" +
 	"\bEvaluate\x12#.chipform.plugin.v1.EvaluateRequest\x1a\x19.chipform.plugin.v1.Event0\x01\x12F\n" +
 	"\x05Model\x12 .chipform.plugin.v1.ModelRequest\x1a\x19.chipform.plugin.v1.Event0\x01\x12F\n" +
-	"\x05Probe\x12 .chipform.plugin.v1.ProbeRequest\x1a\x19.chipform.plugin.v1.Event0\x01\x12H\n" +
-	"\x06Design\x12\x1f.chipform.plugin.v1.DesignInput\x1a\x19.chipform.plugin.v1.Event(\x010\x01\x12L\n" +
-	"\bSimulate\x12#.chipform.plugin.v1.SimulateRequest\x1a\x19.chipform.plugin.v1.Event0\x01\x12H\n" +
-	"\x06Assess\x12!.chipform.plugin.v1.AssessRequest\x1a\x19.chipform.plugin.v1.Event0\x01B;Z9github.com/chipform/chipform/schemas/protocol/internal/pbb\x06proto3"
+	"\x05Probe\x12 .chipform.plugin.v1.ProbeRequest\x1a\x19.chipform.plugin.v1.Event0\x01\x12B\n" +
+	"\x06Design\x12\x19.chipform.plugin.v1.Input\x1a\x19.chipform.plugin.v1.Event(\x010\x01\x12L\n" +
+	"\bSimulate\x12#.chipform.plugin.v1.SimulateRequest\x1a\x19.chipform.plugin.v1.Event0\x01\x12B\n" +
+	"\x06Assess\x12\x19.chipform.plugin.v1.Input\x1a\x19.chipform.plugin.v1.Event(\x010\x01B;Z9github.com/chipform/chipform/schemas/protocol/internal/pbb\x06proto3"
 
 var (
 	file_plugin_proto_rawDescOnce sync.Once
@@ -3252,139 +3661,150 @@ func file_plugin_proto_rawDescGZIP() []byte {
 	return file_plugin_proto_rawDescData
 }
 
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 47)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 51)
 var file_plugin_proto_goTypes = []any{
 	(*DescribeRequest)(nil), // 0: chipform.plugin.v1.DescribeRequest
 	(*EvaluateRequest)(nil), // 1: chipform.plugin.v1.EvaluateRequest
 	(*ModelRequest)(nil),    // 2: chipform.plugin.v1.ModelRequest
 	(*ProbeRequest)(nil),    // 3: chipform.plugin.v1.ProbeRequest
-	(*DesignInput)(nil),     // 4: chipform.plugin.v1.DesignInput
+	(*Input)(nil),           // 4: chipform.plugin.v1.Input
 	(*DesignRequest)(nil),   // 5: chipform.plugin.v1.DesignRequest
 	(*SimulateRequest)(nil), // 6: chipform.plugin.v1.SimulateRequest
 	(*AssessRequest)(nil),   // 7: chipform.plugin.v1.AssessRequest
-	(*Event)(nil),           // 8: chipform.plugin.v1.Event
-	(*Reply)(nil),           // 9: chipform.plugin.v1.Reply
-	(*Progress)(nil),        // 10: chipform.plugin.v1.Progress
-	(*Samples)(nil),         // 11: chipform.plugin.v1.Samples
-	(*Column)(nil),          // 12: chipform.plugin.v1.Column
-	(*Questions)(nil),       // 13: chipform.plugin.v1.Questions
-	(*Answers)(nil),         // 14: chipform.plugin.v1.Answers
-	(*Manifest)(nil),        // 15: chipform.plugin.v1.Manifest
-	(*BlockType)(nil),       // 16: chipform.plugin.v1.BlockType
-	(*Attribute)(nil),       // 17: chipform.plugin.v1.Attribute
-	(*Block)(nil),           // 18: chipform.plugin.v1.Block
-	(*Diagnostic)(nil),      // 19: chipform.plugin.v1.Diagnostic
-	(*Outcome)(nil),         // 20: chipform.plugin.v1.Outcome
-	(*Figure)(nil),          // 21: chipform.plugin.v1.Figure
-	(*Verdict)(nil),         // 22: chipform.plugin.v1.Verdict
-	(*Assumption)(nil),      // 23: chipform.plugin.v1.Assumption
-	(*Plot)(nil),            // 24: chipform.plugin.v1.Plot
-	(*Axis)(nil),            // 25: chipform.plugin.v1.Axis
-	(*Series)(nil),          // 26: chipform.plugin.v1.Series
-	(*Mark)(nil),            // 27: chipform.plugin.v1.Mark
-	(*Model)(nil),           // 28: chipform.plugin.v1.Model
-	(*Plant)(nil),           // 29: chipform.plugin.v1.Plant
-	(*Port)(nil),            // 30: chipform.plugin.v1.Port
-	(*Place)(nil),           // 31: chipform.plugin.v1.Place
-	(*Station)(nil),         // 32: chipform.plugin.v1.Station
-	(*Response)(nil),        // 33: chipform.plugin.v1.Response
-	(*Transfer)(nil),        // 34: chipform.plugin.v1.Transfer
-	(*Term)(nil),            // 35: chipform.plugin.v1.Term
-	(*Question)(nil),        // 36: chipform.plugin.v1.Question
-	(*Answer)(nil),          // 37: chipform.plugin.v1.Answer
-	(*Design)(nil),          // 38: chipform.plugin.v1.Design
-	(*Program)(nil),         // 39: chipform.plugin.v1.Program
-	(*Node)(nil),            // 40: chipform.plugin.v1.Node
-	nil,                     // 41: chipform.plugin.v1.Outcome.ReasonsEntry
-	nil,                     // 42: chipform.plugin.v1.Station.OperatingEntry
-	nil,                     // 43: chipform.plugin.v1.Station.ParametersEntry
-	nil,                     // 44: chipform.plugin.v1.Question.InputsEntry
-	nil,                     // 45: chipform.plugin.v1.Answer.PortsEntry
-	nil,                     // 46: chipform.plugin.v1.Node.ParamsEntry
+	(*Digest)(nil),          // 8: chipform.plugin.v1.Digest
+	(*Event)(nil),           // 9: chipform.plugin.v1.Event
+	(*Reply)(nil),           // 10: chipform.plugin.v1.Reply
+	(*Progress)(nil),        // 11: chipform.plugin.v1.Progress
+	(*Samples)(nil),         // 12: chipform.plugin.v1.Samples
+	(*Column)(nil),          // 13: chipform.plugin.v1.Column
+	(*Questions)(nil),       // 14: chipform.plugin.v1.Questions
+	(*Answers)(nil),         // 15: chipform.plugin.v1.Answers
+	(*Manifest)(nil),        // 16: chipform.plugin.v1.Manifest
+	(*BlockType)(nil),       // 17: chipform.plugin.v1.BlockType
+	(*Attribute)(nil),       // 18: chipform.plugin.v1.Attribute
+	(*Block)(nil),           // 19: chipform.plugin.v1.Block
+	(*Diagnostic)(nil),      // 20: chipform.plugin.v1.Diagnostic
+	(*Outcome)(nil),         // 21: chipform.plugin.v1.Outcome
+	(*Figure)(nil),          // 22: chipform.plugin.v1.Figure
+	(*Verdict)(nil),         // 23: chipform.plugin.v1.Verdict
+	(*Assumption)(nil),      // 24: chipform.plugin.v1.Assumption
+	(*Plot)(nil),            // 25: chipform.plugin.v1.Plot
+	(*Box)(nil),             // 26: chipform.plugin.v1.Box
+	(*Arrow)(nil),           // 27: chipform.plugin.v1.Arrow
+	(*Axis)(nil),            // 28: chipform.plugin.v1.Axis
+	(*Series)(nil),          // 29: chipform.plugin.v1.Series
+	(*Mark)(nil),            // 30: chipform.plugin.v1.Mark
+	(*Model)(nil),           // 31: chipform.plugin.v1.Model
+	(*Bound)(nil),           // 32: chipform.plugin.v1.Bound
+	(*Plant)(nil),           // 33: chipform.plugin.v1.Plant
+	(*Port)(nil),            // 34: chipform.plugin.v1.Port
+	(*Place)(nil),           // 35: chipform.plugin.v1.Place
+	(*Station)(nil),         // 36: chipform.plugin.v1.Station
+	(*Response)(nil),        // 37: chipform.plugin.v1.Response
+	(*Transfer)(nil),        // 38: chipform.plugin.v1.Transfer
+	(*Term)(nil),            // 39: chipform.plugin.v1.Term
+	(*Question)(nil),        // 40: chipform.plugin.v1.Question
+	(*Answer)(nil),          // 41: chipform.plugin.v1.Answer
+	(*Design)(nil),          // 42: chipform.plugin.v1.Design
+	(*Program)(nil),         // 43: chipform.plugin.v1.Program
+	(*Node)(nil),            // 44: chipform.plugin.v1.Node
+	nil,                     // 45: chipform.plugin.v1.Outcome.ReasonsEntry
+	nil,                     // 46: chipform.plugin.v1.Station.OperatingEntry
+	nil,                     // 47: chipform.plugin.v1.Station.ParametersEntry
+	nil,                     // 48: chipform.plugin.v1.Question.InputsEntry
+	nil,                     // 49: chipform.plugin.v1.Question.ScalesEntry
+	nil,                     // 50: chipform.plugin.v1.Node.ParamsEntry
 }
 var file_plugin_proto_depIdxs = []int32{
-	18, // 0: chipform.plugin.v1.EvaluateRequest.block:type_name -> chipform.plugin.v1.Block
-	18, // 1: chipform.plugin.v1.ModelRequest.process:type_name -> chipform.plugin.v1.Block
-	18, // 2: chipform.plugin.v1.ProbeRequest.process:type_name -> chipform.plugin.v1.Block
-	36, // 3: chipform.plugin.v1.ProbeRequest.questions:type_name -> chipform.plugin.v1.Question
-	5,  // 4: chipform.plugin.v1.DesignInput.request:type_name -> chipform.plugin.v1.DesignRequest
-	14, // 5: chipform.plugin.v1.DesignInput.answers:type_name -> chipform.plugin.v1.Answers
-	18, // 6: chipform.plugin.v1.DesignRequest.block:type_name -> chipform.plugin.v1.Block
-	18, // 7: chipform.plugin.v1.DesignRequest.process:type_name -> chipform.plugin.v1.Block
-	28, // 8: chipform.plugin.v1.DesignRequest.model:type_name -> chipform.plugin.v1.Model
-	38, // 9: chipform.plugin.v1.DesignRequest.designs:type_name -> chipform.plugin.v1.Design
-	18, // 10: chipform.plugin.v1.SimulateRequest.process:type_name -> chipform.plugin.v1.Block
-	39, // 11: chipform.plugin.v1.SimulateRequest.programs:type_name -> chipform.plugin.v1.Program
-	18, // 12: chipform.plugin.v1.AssessRequest.controller:type_name -> chipform.plugin.v1.Block
-	18, // 13: chipform.plugin.v1.AssessRequest.process:type_name -> chipform.plugin.v1.Block
-	28, // 14: chipform.plugin.v1.AssessRequest.model:type_name -> chipform.plugin.v1.Model
-	38, // 15: chipform.plugin.v1.AssessRequest.designs:type_name -> chipform.plugin.v1.Design
-	9,  // 16: chipform.plugin.v1.Event.reply:type_name -> chipform.plugin.v1.Reply
-	10, // 17: chipform.plugin.v1.Event.progress:type_name -> chipform.plugin.v1.Progress
-	11, // 18: chipform.plugin.v1.Event.samples:type_name -> chipform.plugin.v1.Samples
-	13, // 19: chipform.plugin.v1.Event.questions:type_name -> chipform.plugin.v1.Questions
-	19, // 20: chipform.plugin.v1.Reply.diagnostics:type_name -> chipform.plugin.v1.Diagnostic
-	20, // 21: chipform.plugin.v1.Reply.outcome:type_name -> chipform.plugin.v1.Outcome
-	28, // 22: chipform.plugin.v1.Reply.model:type_name -> chipform.plugin.v1.Model
-	38, // 23: chipform.plugin.v1.Reply.design:type_name -> chipform.plugin.v1.Design
-	37, // 24: chipform.plugin.v1.Reply.answers:type_name -> chipform.plugin.v1.Answer
-	12, // 25: chipform.plugin.v1.Samples.columns:type_name -> chipform.plugin.v1.Column
-	36, // 26: chipform.plugin.v1.Questions.questions:type_name -> chipform.plugin.v1.Question
-	37, // 27: chipform.plugin.v1.Answers.answers:type_name -> chipform.plugin.v1.Answer
-	16, // 28: chipform.plugin.v1.Manifest.types:type_name -> chipform.plugin.v1.BlockType
-	17, // 29: chipform.plugin.v1.BlockType.arguments:type_name -> chipform.plugin.v1.Attribute
-	17, // 30: chipform.plugin.v1.BlockType.results:type_name -> chipform.plugin.v1.Attribute
-	17, // 31: chipform.plugin.v1.BlockType.assessment:type_name -> chipform.plugin.v1.Attribute
-	17, // 32: chipform.plugin.v1.Attribute.attributes:type_name -> chipform.plugin.v1.Attribute
-	41, // 33: chipform.plugin.v1.Outcome.reasons:type_name -> chipform.plugin.v1.Outcome.ReasonsEntry
-	21, // 34: chipform.plugin.v1.Outcome.figures:type_name -> chipform.plugin.v1.Figure
-	22, // 35: chipform.plugin.v1.Outcome.verdicts:type_name -> chipform.plugin.v1.Verdict
-	23, // 36: chipform.plugin.v1.Outcome.assumptions:type_name -> chipform.plugin.v1.Assumption
-	24, // 37: chipform.plugin.v1.Outcome.plots:type_name -> chipform.plugin.v1.Plot
-	25, // 38: chipform.plugin.v1.Plot.x:type_name -> chipform.plugin.v1.Axis
-	25, // 39: chipform.plugin.v1.Plot.y:type_name -> chipform.plugin.v1.Axis
-	26, // 40: chipform.plugin.v1.Plot.series:type_name -> chipform.plugin.v1.Series
-	27, // 41: chipform.plugin.v1.Plot.marks:type_name -> chipform.plugin.v1.Mark
-	29, // 42: chipform.plugin.v1.Model.plant:type_name -> chipform.plugin.v1.Plant
-	32, // 43: chipform.plugin.v1.Model.stations:type_name -> chipform.plugin.v1.Station
-	30, // 44: chipform.plugin.v1.Plant.inputs:type_name -> chipform.plugin.v1.Port
-	30, // 45: chipform.plugin.v1.Plant.outputs:type_name -> chipform.plugin.v1.Port
-	31, // 46: chipform.plugin.v1.Station.place:type_name -> chipform.plugin.v1.Place
-	42, // 47: chipform.plugin.v1.Station.operating:type_name -> chipform.plugin.v1.Station.OperatingEntry
-	43, // 48: chipform.plugin.v1.Station.parameters:type_name -> chipform.plugin.v1.Station.ParametersEntry
-	33, // 49: chipform.plugin.v1.Station.responses:type_name -> chipform.plugin.v1.Response
-	33, // 50: chipform.plugin.v1.Station.reduced:type_name -> chipform.plugin.v1.Response
-	34, // 51: chipform.plugin.v1.Response.transfer:type_name -> chipform.plugin.v1.Transfer
-	35, // 52: chipform.plugin.v1.Transfer.numerator:type_name -> chipform.plugin.v1.Term
-	35, // 53: chipform.plugin.v1.Transfer.denominator:type_name -> chipform.plugin.v1.Term
-	31, // 54: chipform.plugin.v1.Question.place:type_name -> chipform.plugin.v1.Place
-	44, // 55: chipform.plugin.v1.Question.inputs:type_name -> chipform.plugin.v1.Question.InputsEntry
-	45, // 56: chipform.plugin.v1.Answer.ports:type_name -> chipform.plugin.v1.Answer.PortsEntry
-	39, // 57: chipform.plugin.v1.Design.program:type_name -> chipform.plugin.v1.Program
-	33, // 58: chipform.plugin.v1.Design.linear:type_name -> chipform.plugin.v1.Response
-	30, // 59: chipform.plugin.v1.Program.inputs:type_name -> chipform.plugin.v1.Port
-	30, // 60: chipform.plugin.v1.Program.outputs:type_name -> chipform.plugin.v1.Port
-	40, // 61: chipform.plugin.v1.Program.nodes:type_name -> chipform.plugin.v1.Node
-	46, // 62: chipform.plugin.v1.Node.params:type_name -> chipform.plugin.v1.Node.ParamsEntry
-	0,  // 63: chipform.plugin.v1.Plugin.Describe:input_type -> chipform.plugin.v1.DescribeRequest
-	1,  // 64: chipform.plugin.v1.Plugin.Evaluate:input_type -> chipform.plugin.v1.EvaluateRequest
-	2,  // 65: chipform.plugin.v1.Plugin.Model:input_type -> chipform.plugin.v1.ModelRequest
-	3,  // 66: chipform.plugin.v1.Plugin.Probe:input_type -> chipform.plugin.v1.ProbeRequest
-	4,  // 67: chipform.plugin.v1.Plugin.Design:input_type -> chipform.plugin.v1.DesignInput
-	6,  // 68: chipform.plugin.v1.Plugin.Simulate:input_type -> chipform.plugin.v1.SimulateRequest
-	7,  // 69: chipform.plugin.v1.Plugin.Assess:input_type -> chipform.plugin.v1.AssessRequest
-	15, // 70: chipform.plugin.v1.Plugin.Describe:output_type -> chipform.plugin.v1.Manifest
-	8,  // 71: chipform.plugin.v1.Plugin.Evaluate:output_type -> chipform.plugin.v1.Event
-	8,  // 72: chipform.plugin.v1.Plugin.Model:output_type -> chipform.plugin.v1.Event
-	8,  // 73: chipform.plugin.v1.Plugin.Probe:output_type -> chipform.plugin.v1.Event
-	8,  // 74: chipform.plugin.v1.Plugin.Design:output_type -> chipform.plugin.v1.Event
-	8,  // 75: chipform.plugin.v1.Plugin.Simulate:output_type -> chipform.plugin.v1.Event
-	8,  // 76: chipform.plugin.v1.Plugin.Assess:output_type -> chipform.plugin.v1.Event
-	70, // [70:77] is the sub-list for method output_type
-	63, // [63:70] is the sub-list for method input_type
-	63, // [63:63] is the sub-list for extension type_name
-	63, // [63:63] is the sub-list for extension extendee
-	0,  // [0:63] is the sub-list for field type_name
+	19, // 0: chipform.plugin.v1.EvaluateRequest.block:type_name -> chipform.plugin.v1.Block
+	19, // 1: chipform.plugin.v1.ModelRequest.process:type_name -> chipform.plugin.v1.Block
+	19, // 2: chipform.plugin.v1.ProbeRequest.process:type_name -> chipform.plugin.v1.Block
+	40, // 3: chipform.plugin.v1.ProbeRequest.questions:type_name -> chipform.plugin.v1.Question
+	5,  // 4: chipform.plugin.v1.Input.design:type_name -> chipform.plugin.v1.DesignRequest
+	7,  // 5: chipform.plugin.v1.Input.assess:type_name -> chipform.plugin.v1.AssessRequest
+	15, // 6: chipform.plugin.v1.Input.answers:type_name -> chipform.plugin.v1.Answers
+	19, // 7: chipform.plugin.v1.DesignRequest.block:type_name -> chipform.plugin.v1.Block
+	19, // 8: chipform.plugin.v1.DesignRequest.process:type_name -> chipform.plugin.v1.Block
+	31, // 9: chipform.plugin.v1.DesignRequest.model:type_name -> chipform.plugin.v1.Model
+	42, // 10: chipform.plugin.v1.DesignRequest.designs:type_name -> chipform.plugin.v1.Design
+	19, // 11: chipform.plugin.v1.SimulateRequest.process:type_name -> chipform.plugin.v1.Block
+	43, // 12: chipform.plugin.v1.SimulateRequest.programs:type_name -> chipform.plugin.v1.Program
+	19, // 13: chipform.plugin.v1.AssessRequest.controller:type_name -> chipform.plugin.v1.Block
+	19, // 14: chipform.plugin.v1.AssessRequest.process:type_name -> chipform.plugin.v1.Block
+	31, // 15: chipform.plugin.v1.AssessRequest.model:type_name -> chipform.plugin.v1.Model
+	42, // 16: chipform.plugin.v1.AssessRequest.designs:type_name -> chipform.plugin.v1.Design
+	8,  // 17: chipform.plugin.v1.AssessRequest.controlled_trace:type_name -> chipform.plugin.v1.Digest
+	8,  // 18: chipform.plugin.v1.AssessRequest.uncontrolled_trace:type_name -> chipform.plugin.v1.Digest
+	10, // 19: chipform.plugin.v1.Event.reply:type_name -> chipform.plugin.v1.Reply
+	11, // 20: chipform.plugin.v1.Event.progress:type_name -> chipform.plugin.v1.Progress
+	12, // 21: chipform.plugin.v1.Event.samples:type_name -> chipform.plugin.v1.Samples
+	14, // 22: chipform.plugin.v1.Event.questions:type_name -> chipform.plugin.v1.Questions
+	20, // 23: chipform.plugin.v1.Reply.diagnostics:type_name -> chipform.plugin.v1.Diagnostic
+	21, // 24: chipform.plugin.v1.Reply.outcome:type_name -> chipform.plugin.v1.Outcome
+	31, // 25: chipform.plugin.v1.Reply.model:type_name -> chipform.plugin.v1.Model
+	42, // 26: chipform.plugin.v1.Reply.design:type_name -> chipform.plugin.v1.Design
+	41, // 27: chipform.plugin.v1.Reply.answers:type_name -> chipform.plugin.v1.Answer
+	13, // 28: chipform.plugin.v1.Samples.columns:type_name -> chipform.plugin.v1.Column
+	40, // 29: chipform.plugin.v1.Questions.questions:type_name -> chipform.plugin.v1.Question
+	41, // 30: chipform.plugin.v1.Answers.answers:type_name -> chipform.plugin.v1.Answer
+	17, // 31: chipform.plugin.v1.Manifest.types:type_name -> chipform.plugin.v1.BlockType
+	18, // 32: chipform.plugin.v1.BlockType.arguments:type_name -> chipform.plugin.v1.Attribute
+	18, // 33: chipform.plugin.v1.BlockType.results:type_name -> chipform.plugin.v1.Attribute
+	18, // 34: chipform.plugin.v1.BlockType.assessment:type_name -> chipform.plugin.v1.Attribute
+	18, // 35: chipform.plugin.v1.Attribute.attributes:type_name -> chipform.plugin.v1.Attribute
+	45, // 36: chipform.plugin.v1.Outcome.reasons:type_name -> chipform.plugin.v1.Outcome.ReasonsEntry
+	22, // 37: chipform.plugin.v1.Outcome.figures:type_name -> chipform.plugin.v1.Figure
+	23, // 38: chipform.plugin.v1.Outcome.verdicts:type_name -> chipform.plugin.v1.Verdict
+	24, // 39: chipform.plugin.v1.Outcome.assumptions:type_name -> chipform.plugin.v1.Assumption
+	25, // 40: chipform.plugin.v1.Outcome.plots:type_name -> chipform.plugin.v1.Plot
+	28, // 41: chipform.plugin.v1.Plot.x:type_name -> chipform.plugin.v1.Axis
+	28, // 42: chipform.plugin.v1.Plot.y:type_name -> chipform.plugin.v1.Axis
+	29, // 43: chipform.plugin.v1.Plot.series:type_name -> chipform.plugin.v1.Series
+	30, // 44: chipform.plugin.v1.Plot.marks:type_name -> chipform.plugin.v1.Mark
+	26, // 45: chipform.plugin.v1.Plot.boxes:type_name -> chipform.plugin.v1.Box
+	27, // 46: chipform.plugin.v1.Plot.arrows:type_name -> chipform.plugin.v1.Arrow
+	33, // 47: chipform.plugin.v1.Model.plant:type_name -> chipform.plugin.v1.Plant
+	36, // 48: chipform.plugin.v1.Model.stations:type_name -> chipform.plugin.v1.Station
+	32, // 49: chipform.plugin.v1.Model.bounds:type_name -> chipform.plugin.v1.Bound
+	34, // 50: chipform.plugin.v1.Plant.inputs:type_name -> chipform.plugin.v1.Port
+	34, // 51: chipform.plugin.v1.Plant.outputs:type_name -> chipform.plugin.v1.Port
+	35, // 52: chipform.plugin.v1.Station.place:type_name -> chipform.plugin.v1.Place
+	46, // 53: chipform.plugin.v1.Station.operating:type_name -> chipform.plugin.v1.Station.OperatingEntry
+	47, // 54: chipform.plugin.v1.Station.parameters:type_name -> chipform.plugin.v1.Station.ParametersEntry
+	37, // 55: chipform.plugin.v1.Station.responses:type_name -> chipform.plugin.v1.Response
+	37, // 56: chipform.plugin.v1.Station.reduced:type_name -> chipform.plugin.v1.Response
+	38, // 57: chipform.plugin.v1.Response.transfer:type_name -> chipform.plugin.v1.Transfer
+	39, // 58: chipform.plugin.v1.Transfer.numerator:type_name -> chipform.plugin.v1.Term
+	39, // 59: chipform.plugin.v1.Transfer.denominator:type_name -> chipform.plugin.v1.Term
+	35, // 60: chipform.plugin.v1.Question.place:type_name -> chipform.plugin.v1.Place
+	48, // 61: chipform.plugin.v1.Question.inputs:type_name -> chipform.plugin.v1.Question.InputsEntry
+	49, // 62: chipform.plugin.v1.Question.scales:type_name -> chipform.plugin.v1.Question.ScalesEntry
+	36, // 63: chipform.plugin.v1.Answer.station:type_name -> chipform.plugin.v1.Station
+	43, // 64: chipform.plugin.v1.Design.program:type_name -> chipform.plugin.v1.Program
+	37, // 65: chipform.plugin.v1.Design.linear:type_name -> chipform.plugin.v1.Response
+	34, // 66: chipform.plugin.v1.Program.inputs:type_name -> chipform.plugin.v1.Port
+	34, // 67: chipform.plugin.v1.Program.outputs:type_name -> chipform.plugin.v1.Port
+	44, // 68: chipform.plugin.v1.Program.nodes:type_name -> chipform.plugin.v1.Node
+	50, // 69: chipform.plugin.v1.Node.params:type_name -> chipform.plugin.v1.Node.ParamsEntry
+	0,  // 70: chipform.plugin.v1.Plugin.Describe:input_type -> chipform.plugin.v1.DescribeRequest
+	1,  // 71: chipform.plugin.v1.Plugin.Evaluate:input_type -> chipform.plugin.v1.EvaluateRequest
+	2,  // 72: chipform.plugin.v1.Plugin.Model:input_type -> chipform.plugin.v1.ModelRequest
+	3,  // 73: chipform.plugin.v1.Plugin.Probe:input_type -> chipform.plugin.v1.ProbeRequest
+	4,  // 74: chipform.plugin.v1.Plugin.Design:input_type -> chipform.plugin.v1.Input
+	6,  // 75: chipform.plugin.v1.Plugin.Simulate:input_type -> chipform.plugin.v1.SimulateRequest
+	4,  // 76: chipform.plugin.v1.Plugin.Assess:input_type -> chipform.plugin.v1.Input
+	16, // 77: chipform.plugin.v1.Plugin.Describe:output_type -> chipform.plugin.v1.Manifest
+	9,  // 78: chipform.plugin.v1.Plugin.Evaluate:output_type -> chipform.plugin.v1.Event
+	9,  // 79: chipform.plugin.v1.Plugin.Model:output_type -> chipform.plugin.v1.Event
+	9,  // 80: chipform.plugin.v1.Plugin.Probe:output_type -> chipform.plugin.v1.Event
+	9,  // 81: chipform.plugin.v1.Plugin.Design:output_type -> chipform.plugin.v1.Event
+	9,  // 82: chipform.plugin.v1.Plugin.Simulate:output_type -> chipform.plugin.v1.Event
+	9,  // 83: chipform.plugin.v1.Plugin.Assess:output_type -> chipform.plugin.v1.Event
+	77, // [77:84] is the sub-list for method output_type
+	70, // [70:77] is the sub-list for method input_type
+	70, // [70:70] is the sub-list for extension type_name
+	70, // [70:70] is the sub-list for extension extendee
+	0,  // [0:70] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -3393,26 +3813,27 @@ func file_plugin_proto_init() {
 		return
 	}
 	file_plugin_proto_msgTypes[4].OneofWrappers = []any{
-		(*DesignInput_Request)(nil),
-		(*DesignInput_Answers)(nil),
+		(*Input_Design)(nil),
+		(*Input_Assess)(nil),
+		(*Input_Answers)(nil),
 	}
-	file_plugin_proto_msgTypes[8].OneofWrappers = []any{
+	file_plugin_proto_msgTypes[9].OneofWrappers = []any{
 		(*Event_Reply)(nil),
 		(*Event_Progress)(nil),
 		(*Event_Samples)(nil),
 		(*Event_Questions)(nil),
 	}
-	file_plugin_proto_msgTypes[17].OneofWrappers = []any{}
-	file_plugin_proto_msgTypes[21].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[18].OneofWrappers = []any{}
 	file_plugin_proto_msgTypes[22].OneofWrappers = []any{}
-	file_plugin_proto_msgTypes[30].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[23].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[34].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   47,
+			NumMessages:   51,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -36,9 +36,9 @@ type PluginClient interface {
 	Evaluate(ctx context.Context, in *EvaluateRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[Event], error)
 	Model(ctx context.Context, in *ModelRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[Event], error)
 	Probe(ctx context.Context, in *ProbeRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[Event], error)
-	Design(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[DesignInput, Event], error)
+	Design(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Input, Event], error)
 	Simulate(ctx context.Context, in *SimulateRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[Event], error)
-	Assess(ctx context.Context, in *AssessRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[Event], error)
+	Assess(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Input, Event], error)
 }
 
 type pluginClient struct {
@@ -116,18 +116,18 @@ func (c *pluginClient) Probe(ctx context.Context, in *ProbeRequest, opts ...grpc
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type Plugin_ProbeClient = grpc.ServerStreamingClient[Event]
 
-func (c *pluginClient) Design(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[DesignInput, Event], error) {
+func (c *pluginClient) Design(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Input, Event], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	stream, err := c.cc.NewStream(ctx, &Plugin_ServiceDesc.Streams[3], Plugin_Design_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
-	x := &grpc.GenericClientStream[DesignInput, Event]{ClientStream: stream}
+	x := &grpc.GenericClientStream[Input, Event]{ClientStream: stream}
 	return x, nil
 }
 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
-type Plugin_DesignClient = grpc.BidiStreamingClient[DesignInput, Event]
+type Plugin_DesignClient = grpc.BidiStreamingClient[Input, Event]
 
 func (c *pluginClient) Simulate(ctx context.Context, in *SimulateRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[Event], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
@@ -148,24 +148,18 @@ func (c *pluginClient) Simulate(ctx context.Context, in *SimulateRequest, opts .
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type Plugin_SimulateClient = grpc.ServerStreamingClient[Event]
 
-func (c *pluginClient) Assess(ctx context.Context, in *AssessRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[Event], error) {
+func (c *pluginClient) Assess(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Input, Event], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	stream, err := c.cc.NewStream(ctx, &Plugin_ServiceDesc.Streams[5], Plugin_Assess_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
-	x := &grpc.GenericClientStream[AssessRequest, Event]{ClientStream: stream}
-	if err := x.ClientStream.SendMsg(in); err != nil {
-		return nil, err
-	}
-	if err := x.ClientStream.CloseSend(); err != nil {
-		return nil, err
-	}
+	x := &grpc.GenericClientStream[Input, Event]{ClientStream: stream}
 	return x, nil
 }
 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
-type Plugin_AssessClient = grpc.ServerStreamingClient[Event]
+type Plugin_AssessClient = grpc.BidiStreamingClient[Input, Event]
 
 // PluginServer is the server API for Plugin service.
 // All implementations must embed UnimplementedPluginServer
@@ -175,9 +169,9 @@ type PluginServer interface {
 	Evaluate(*EvaluateRequest, grpc.ServerStreamingServer[Event]) error
 	Model(*ModelRequest, grpc.ServerStreamingServer[Event]) error
 	Probe(*ProbeRequest, grpc.ServerStreamingServer[Event]) error
-	Design(grpc.BidiStreamingServer[DesignInput, Event]) error
+	Design(grpc.BidiStreamingServer[Input, Event]) error
 	Simulate(*SimulateRequest, grpc.ServerStreamingServer[Event]) error
-	Assess(*AssessRequest, grpc.ServerStreamingServer[Event]) error
+	Assess(grpc.BidiStreamingServer[Input, Event]) error
 	mustEmbedUnimplementedPluginServer()
 }
 
@@ -200,13 +194,13 @@ func (UnimplementedPluginServer) Model(*ModelRequest, grpc.ServerStreamingServer
 func (UnimplementedPluginServer) Probe(*ProbeRequest, grpc.ServerStreamingServer[Event]) error {
 	return status.Error(codes.Unimplemented, "method Probe not implemented")
 }
-func (UnimplementedPluginServer) Design(grpc.BidiStreamingServer[DesignInput, Event]) error {
+func (UnimplementedPluginServer) Design(grpc.BidiStreamingServer[Input, Event]) error {
 	return status.Error(codes.Unimplemented, "method Design not implemented")
 }
 func (UnimplementedPluginServer) Simulate(*SimulateRequest, grpc.ServerStreamingServer[Event]) error {
 	return status.Error(codes.Unimplemented, "method Simulate not implemented")
 }
-func (UnimplementedPluginServer) Assess(*AssessRequest, grpc.ServerStreamingServer[Event]) error {
+func (UnimplementedPluginServer) Assess(grpc.BidiStreamingServer[Input, Event]) error {
 	return status.Error(codes.Unimplemented, "method Assess not implemented")
 }
 func (UnimplementedPluginServer) mustEmbedUnimplementedPluginServer() {}
@@ -282,11 +276,11 @@ func _Plugin_Probe_Handler(srv interface{}, stream grpc.ServerStream) error {
 type Plugin_ProbeServer = grpc.ServerStreamingServer[Event]
 
 func _Plugin_Design_Handler(srv interface{}, stream grpc.ServerStream) error {
-	return srv.(PluginServer).Design(&grpc.GenericServerStream[DesignInput, Event]{ServerStream: stream})
+	return srv.(PluginServer).Design(&grpc.GenericServerStream[Input, Event]{ServerStream: stream})
 }
 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
-type Plugin_DesignServer = grpc.BidiStreamingServer[DesignInput, Event]
+type Plugin_DesignServer = grpc.BidiStreamingServer[Input, Event]
 
 func _Plugin_Simulate_Handler(srv interface{}, stream grpc.ServerStream) error {
 	m := new(SimulateRequest)
@@ -300,15 +294,11 @@ func _Plugin_Simulate_Handler(srv interface{}, stream grpc.ServerStream) error {
 type Plugin_SimulateServer = grpc.ServerStreamingServer[Event]
 
 func _Plugin_Assess_Handler(srv interface{}, stream grpc.ServerStream) error {
-	m := new(AssessRequest)
-	if err := stream.RecvMsg(m); err != nil {
-		return err
-	}
-	return srv.(PluginServer).Assess(m, &grpc.GenericServerStream[AssessRequest, Event]{ServerStream: stream})
+	return srv.(PluginServer).Assess(&grpc.GenericServerStream[Input, Event]{ServerStream: stream})
 }
 
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
-type Plugin_AssessServer = grpc.ServerStreamingServer[Event]
+type Plugin_AssessServer = grpc.BidiStreamingServer[Input, Event]
 
 // Plugin_ServiceDesc is the grpc.ServiceDesc for Plugin service.
 // It's only intended for direct use with grpc.RegisterService,
@@ -353,6 +343,7 @@ var Plugin_ServiceDesc = grpc.ServiceDesc{
 			StreamName:    "Assess",
 			Handler:       _Plugin_Assess_Handler,
 			ServerStreams: true,
+			ClientStreams: true,
 		},
 	},
 	Metadata: "plugin.proto",

@@ -1,0 +1,80 @@
+package control
+
+import (
+	"strings"
+
+	"github.com/chipform/chipform/plugins/sdk"
+	"github.com/chipform/chipform/schemas/signal"
+	"github.com/chipform/chipform/schemas/suggest"
+	"github.com/chipform/chipform/schemas/units"
+)
+
+// The names by which a process offers what these blocks look for. docs/control.md
+// says which of them a process must have.
+const (
+	feedRatePort  = "feed_rate"
+	feedPort      = "feed"
+	speedPort     = "speed"
+	tensionPort   = "tension"
+	positionPort  = "position"
+	passPort      = "pass"
+	inPassPort    = "in_pass"
+	holdPort      = "hold"
+	abortPort     = "abort"
+	allowancePort = "allowance"
+	hardnessPort  = "hardness"
+	deflection    = "deflection"
+
+	relativeStiffness = "relative_stiffness"
+	programmedDepth   = "programmed_depth"
+)
+
+func findPort(ports []signal.Port, name, path, side string, target sdk.Target) (signal.Port, error) {
+	var names []string
+	for _, port := range ports {
+		if strings.EqualFold(port.Name, name) {
+			return port, nil
+		}
+		names = append(names, port.Name)
+	}
+	cure := suggest.DidYouMean(name, names) + " It has " + suggest.Or(names) + "."
+	if name == tensionPort || name == "eccentricity" {
+		cure = ` Check its holding: "chuck_pivot" can pull off the axis, and "two_chucks" along it.`
+	}
+	return signal.Port{}, sdk.Invalid(path, "No such signal", "%s has no %s %q.%s", target.Process.Address, side, name, cure)
+}
+
+func outputOf(target sdk.Target, name, path string) (signal.Port, error) {
+	return findPort(target.Model.Plant.Outputs, name, path, "output", target)
+}
+
+func inputOf(target sdk.Target, name, path string) (signal.Port, error) {
+	return findPort(target.Model.Plant.Inputs, name, path, "input", target)
+}
+
+func bare(port signal.Port) signal.Port { return signal.Port{Name: port.Name, Unit: port.Unit} }
+
+// quantityOr converts an argument that may be left out.
+func quantityOr(given *sdk.Quantity, unit, path string, otherwise float64) (float64, error) {
+	if given == nil {
+		return otherwise, nil
+	}
+	value, err := given.In(unit)
+	if err != nil {
+		return 0, sdk.Invalid(path, "Wrong unit", "For a signal in %s, %v.", unit, err)
+	}
+	return value, nil
+}
+
+func or[T any](given *T, otherwise T) T {
+	if given == nil {
+		return otherwise
+	}
+	return *given
+}
+
+func text(value float64, unit string) string {
+	return strings.TrimSuffix(units.Format(value)+" "+unit, " 1")
+}
+
+func spoken(name string) string { return strings.ReplaceAll(name, "_", " ") }
