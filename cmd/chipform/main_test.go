@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -55,8 +56,16 @@ func statusOf(err error) int {
 	return 0
 }
 
+// The compiler remembers each schema.
+var (
+	compiler  = jsonschema.NewCompiler()
+	compiling sync.Mutex
+)
+
 func conforms(name string, data []byte) error {
-	schema, err := jsonschema.NewCompiler().Compile(root + "/schemas/json/" + name + ".schema.json")
+	compiling.Lock()
+	schema, err := compiler.Compile(root + "/schemas/json/" + name + ".schema.json")
+	compiling.Unlock()
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package sdk
 import (
 	"encoding/json"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -57,4 +58,19 @@ func TestJudge(t *testing.T) {
 			t.Errorf("case %d gives %+v", i, got)
 		}
 	}
+}
+
+func FuzzSchedule(f *testing.F) {
+	for _, seed := range []string{`800`, `"1 kN"`, `{"x": [0, "1 in"], "y": [1, "2 lbf"]}`, `{"x": [1, 0], "y": [1, null]}`} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		var value any
+		if json.Unmarshal([]byte(text), &value) != nil {
+			return
+		}
+		if curve, err := Schedule(value, "N"); err == nil && (len(curve.X) == 0 || len(curve.X) != len(curve.Y) || !slices.IsSorted(curve.X)) {
+			t.Errorf("%s gives %v", text, curve)
+		}
+	})
 }

@@ -42,7 +42,6 @@ func Compile(programs []Program, plant Plant, step float64, seed uint64) (*Inter
 	m := &Interpreter{
 		Driven: make([]float64, len(plant.Inputs)),
 		values: make([]float64, sensed+len(w.cells)),
-		code:   make([]instruction, len(w.cells)),
 		drives: w.drives, taps: w.taps, step: step,
 	}
 	m.Sensed = m.values[:sensed:sensed]
@@ -52,7 +51,8 @@ func Compile(programs []Program, plant Plant, step float64, seed uint64) (*Inter
 		}
 		m.clocks = append(m.clocks, clock{period: max(program.Period, step)})
 	}
-	for i, index := range w.order {
+	used := w.skipCopies()
+	for _, index := range w.order {
 		c := w.cells[index]
 		name := programs[c.program].Name
 		in, err := c.node.instruct(name, m.clocks[c.program].period, seed)
@@ -60,9 +60,60 @@ func Compile(programs []Program, plant Plant, step float64, seed uint64) (*Inter
 			return nil, &Error{name, fmt.Sprintf("node %q: %v", c.node.Name, err)}
 		}
 		in.clock, in.in, in.out = c.program, c.in, sensed+index
-		if m.code[i] = in; c.node.deferred() {
+		copy(in.first[:], c.in)
+		if in.op == opConstant {
+			m.values[in.out] = in.offset
+		} else if used[in.out] {
+			m.code = append(m.code, in.specialised())
+		}
+	}
+	for i := range m.code {
+		if op := m.code[i].op; op == opDelay || op == opIntegrator || op == opStateSpace {
 			m.deferred = append(m.deferred, &m.code[i])
 		}
 	}
 	return m, nil
+}
+
+// skipCopies lets each node read past the nodes of its own program that only
+// copy a value. It returns the slots that are still read.
+func (w *wiring) skipCopies() map[int]bool {
+	used := map[int]bool{}
+	for i := range w.cells {
+		c := &w.cells[i]
+		for k := range c.in {
+			for c.in[k] >= len(w.plant.Outputs) && w.cellAt(c.in[k]).program == c.program && w.cellAt(c.in[k]).node.copies() {
+				c.in[k] = w.cellAt(c.in[k]).in[0]
+			}
+			used[c.in[k]] = true
+		}
+	}
+	for _, t := range w.taps {
+		used[t.slot] = true
+	}
+	for _, d := range w.drives {
+		for _, s := range d.sources {
+			used[s.slot] = true
+		}
+	}
+	return used
+}
+
+func (n Node) copies() bool {
+	return n.Op == Gain && n.Params["gain"] == 1 && n.Params["offset"] == 0 || n.Op == Sum && len(n.In) == 1 && len(n.Weights) == 0
+}
+
+// specialised gives the commonest nodes a form that Step runs without a call.
+func (n instruction) specialised() instruction {
+	switch {
+	case n.op == opSum && len(n.in) == 1:
+		n.op, n.gain = opGain, n.x[0]
+	case n.op == opSum && len(n.in) == 2:
+		n.op, n.gain, n.offset = opSumOfTwo, n.x[0], n.x[1]
+	case n.op == opProduct && len(n.in) == 2:
+		n.op = opProductOfTwo
+	case n.op == opMax && len(n.in) == 2:
+		n.op = opMaxOfTwo
+	}
+	return n
 }

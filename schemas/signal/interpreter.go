@@ -2,7 +2,6 @@ package signal
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 )
 
@@ -50,70 +49,23 @@ type tap struct {
 	slot int
 }
 
-type opcode uint8
-
-const (
-	opConstant opcode = iota
-	opTime
-	opGain
-	opSum
-	opProduct
-	opMin
-	opMax
-	opQuotient
-	opSin
-	opAbs
-	opSqrt
-	opQuantize
-	opStateSpace
-	opDelay
-	opHold
-	opTrail
-	opLimit
-	opRateLimit
-	opIntegrator
-	opTable
-	opWindowMin
-	opWindowMean
-	opCompare
-	opSwitch
-	opLatch
-	opNoise
-)
-
-type instruction struct {
-	op    opcode
-	clock int
-	out   int
-	in    []int
-	// The meaning of the numbers depends on op; see operations.
-	gain, offset, low, high float64
-	state                   float64
-	x, y                    []float64
-	system                  *system
-	window                  *window
-	trail                   *trail
-	random                  *rand.Rand
-}
-
 // Step advances every program that is due by one sample. It fails when a
 // value for the plant is not finite, and leaves that input as it was.
 func (m *Interpreter) Step() error {
 	now := float64(m.steps) * m.step
 	m.steps++
+	allDue := true
 	for i := range m.clocks {
 		c := &m.clocks[i]
 		if c.due = now+m.step/2 > float64(c.samples)*c.period; c.due {
 			c.samples++
+		} else {
+			allDue = false
 		}
 	}
-	for i := range m.code {
-		if n := &m.code[i]; m.clocks[n.clock].due {
-			m.values[n.out] = n.evaluate(m.values, now)
-		}
-	}
+	m.evaluate(now, allDue)
 	for _, n := range m.deferred {
-		if m.clocks[n.clock].due {
+		if allDue || m.clocks[n.clock].due {
 			n.advance(m.values)
 		}
 	}
@@ -125,9 +77,53 @@ func (m *Interpreter) Step() error {
 				return &Error{s.program, "its output " + d.name + " is not a finite number; look for a division by zero or an unstable loop"}
 			}
 		}
-		m.Driven[d.port] = min(max(sum, d.low), d.high)
+		m.Driven[d.port] = clamp(sum, d.low, d.high)
 	}
 	return nil
+}
+
+func (m *Interpreter) evaluate(now float64, allDue bool) {
+	values, code := m.values, m.code
+	for i := range code {
+		n := &code[i]
+		if !allDue && !m.clocks[n.clock].due {
+			continue
+		}
+		u := values[n.first[0]]
+		switch n.op {
+		case opGain:
+			u = n.gain*u + n.offset
+		case opSumOfTwo:
+			u = n.gain*u + n.offset*values[n.first[1]]
+		case opProductOfTwo:
+			u *= values[n.first[1]]
+		case opMaxOfTwo:
+			if other := values[n.first[1]]; other > u || math.IsNaN(other) {
+				u = other
+			}
+		case opLimit:
+			u = clamp(u, n.low, n.high)
+		case opIntegrator:
+			u = n.state
+		case opCompare:
+			u = compare(u, values[n.first[1]])
+		case opSwitch:
+			u = choose(u, values[n.first[1]], values[n.first[2]])
+		default:
+			u = n.evaluate(u, values, now)
+		}
+		values[n.out] = u
+	}
+}
+
+// clamp passes a NaN on, as the built-in functions do, but by branches, which predict well.
+func clamp(u, low, high float64) float64 {
+	if u < low {
+		return low
+	} else if u > high {
+		return high
+	}
+	return u
 }
 
 // Drives reports whether a program drives the plant's input of that index.
@@ -156,127 +152,6 @@ func (m *Interpreter) AppendTaps(row []float64) []float64 {
 		row = append(row, m.values[t.slot])
 	}
 	return row
-}
-
-func (n *instruction) evaluate(values []float64, now float64) float64 {
-	var u float64
-	if len(n.in) > 0 {
-		u = values[n.in[0]]
-	}
-	switch n.op {
-	case opConstant:
-		return n.offset
-	case opTime:
-		return now
-	case opGain:
-		return n.gain*u + n.offset
-	case opSum:
-		u *= n.x[0]
-		for i, slot := range n.in[1:] {
-			u += n.x[i+1] * values[slot]
-		}
-	case opProduct:
-		for _, slot := range n.in[1:] {
-			u *= values[slot]
-		}
-	case opMin:
-		for _, slot := range n.in[1:] {
-			u = min(u, values[slot])
-		}
-	case opMax:
-		for _, slot := range n.in[1:] {
-			u = max(u, values[slot])
-		}
-	case opQuotient:
-		return u / values[n.in[1]]
-	case opSin:
-		return math.Sin(u)
-	case opAbs:
-		return math.Abs(u)
-	case opSqrt:
-		return math.Sqrt(u)
-	case opQuantize:
-		return math.Round(u/n.gain) * n.gain
-	case opStateSpace:
-		if n.gain == 0 {
-			return n.system.output()
-		}
-		return n.system.output() + n.gain*u
-	case opDelay:
-		return n.window.delayed(n.gain)
-	case opHold:
-		if now >= n.offset {
-			n.state, n.offset = u, max(n.offset+n.gain, now-n.gain)
-		}
-		return n.state
-	case opTrail:
-		return n.trail.behind(u, values[n.in[1]])
-	case opLimit:
-		return min(max(u, n.low), n.high)
-	case opRateLimit:
-		n.state = min(max(u, n.state-n.low), n.state+n.high)
-		return n.state
-	case opIntegrator:
-		return n.state
-	case opTable:
-		return Interpolate(n.x, n.y, u)
-	case opWindowMin:
-		return n.window.least(u)
-	case opWindowMean:
-		return n.window.mean(u)
-	case opCompare:
-		return compare(u, values[n.in[1]])
-	case opSwitch:
-		return choose(u, values[n.in[1]], values[n.in[2]])
-	case opLatch:
-		if n.state = choose(u, 1, n.state); len(n.in) > 1 {
-			n.state = choose(values[n.in[1]], 0, n.state)
-		}
-		return n.state
-	case opNoise:
-		return n.gain * n.random.NormFloat64()
-	}
-	return u
-}
-
-func (n *instruction) advance(values []float64) {
-	u := values[n.in[0]]
-	switch n.op {
-	case opStateSpace:
-		n.system.advance(u)
-	case opDelay:
-		n.window.push(u)
-	case opIntegrator:
-		next := n.state + n.gain*u
-		if len(n.in) > 1 {
-			next = choose(values[n.in[1]], n.state, next)
-		}
-		if len(n.in) > 2 {
-			next = choose(values[n.in[2]], values[n.in[3]], next)
-		}
-		n.state = min(max(next, n.low), n.high)
-	}
-}
-
-// compare and choose pass a NaN on, so that logic cannot hide a broken signal.
-func compare(a, b float64) float64 {
-	switch {
-	case a >= b:
-		return 1
-	case a < b:
-		return 0
-	}
-	return math.NaN()
-}
-
-func choose(condition, then, otherwise float64) float64 {
-	switch {
-	case condition > 0:
-		return then
-	case condition <= 0:
-		return otherwise
-	}
-	return math.NaN()
 }
 
 // Interpolate reads the polyline through (x, y) at the given place, and stays

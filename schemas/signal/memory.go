@@ -77,7 +77,11 @@ func (w *window) push(u float64) {
 
 // delayed blends the two oldest samples; share is the weight of the oldest.
 func (w *window) delayed(share float64) float64 {
-	return share*w.samples[w.next] + (1-share)*w.samples[(w.next+1)%len(w.samples)]
+	second := w.next + 1
+	if second == len(w.samples) {
+		second = 0
+	}
+	return share*w.samples[w.next] + (1-share)*w.samples[second]
 }
 
 func (w *window) least(u float64) float64 {
