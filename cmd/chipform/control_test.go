@@ -87,8 +87,8 @@ func TestTensionControl(t *testing.T) {
 		t.Error("no feedback has a margin")
 	}
 
-	axial := try(t, thinShaft("setpoint = 0.025"))
-	near(t, "the deflection that an axial pull holds", stat.Mean(axial.between("radius_error", 110, 120), nil), 0.025, 1e-4)
+	axial := try(t, thinShaft("setpoint = 0.033"))
+	near(t, "the deflection that an axial pull holds", stat.Mean(axial.between("radius_error", 110, 120), nil), 0.033, 1e-4)
 	near(t, "the pull where the shaft is stiff enough", slices.Max(axial.between("tension", 1, 20)), 0, 1e-9)
 }
 

@@ -86,12 +86,17 @@ func TestAFastLoopWindsUpOnRunoutAndQuietDoesNot(t *testing.T) {
 	run := func(tuning string) *trial {
 		return try(t, rig(block(`disturbance "runout" "r"`, "amount = 0.05"), adaptive(ideal+"setpoint = 940;"+tuning)))
 	}
-	// The swing of the feed over two revolutions, from the nth on.
-	swing := func(r *trial, n float64) float64 { return spread(r.between("feed_rate", 40-0.2*(n+2), 40-0.2*n)) }
-	calm, wild := run(`tuning = "quiet"`), run("factor = 0.25")
-	for _, n := range []float64{5, 7} {
-		below(t, "the swing under a fast loop", 1.1*swing(wild, n-2), swing(wild, n))
-		below(t, "the swing under quiet", swing(calm, n), 1.01*swing(calm, n-2))
+	// The swing of the feed over three revolutions, from the nth on. The loop closes in the fourth.
+	swing := func(r *trial, n float64) float64 {
+		first := func(turns float64) int {
+			return slices.IndexFunc(r.column("angle"), func(a float64) bool { return a >= turns })
+		}
+		return spread(r.column("feed_rate")[first(n):first(n+3)])
+	}
+	calm, wild := run(`tuning = "quiet"`), run("factor = 0.3")
+	for _, n := range []float64{8, 11} {
+		below(t, "the swing under a fast loop", 1.1*swing(wild, n-3), swing(wild, n))
+		below(t, "the swing under quiet", swing(calm, n), 1.01*swing(calm, n-3))
 	}
 	const runout = 940 * 2 * 0.05 / 2
 	near(t, "the swing of the force under quiet", spread(calm.between("cutting_force", 2, 4)), runout, 1)

@@ -119,12 +119,10 @@ func (r *trial) number(path string) float64 {
 func (r *trial) between(column string, low, high float64) (values []float64) {
 	r.t.Helper()
 	if r.columns == nil {
-		header, rows, _ := strings.Cut(string(chipform(r.t, r.dir, "export", "process.p")), "
-")
+		header, rows, _ := strings.Cut(string(chipform(r.t, r.dir, "export", "process.p")), "\n")
 		names := strings.Split(regexp.MustCompile(` \[.*?\]`).ReplaceAllString(header, ""), ",")
 		columns := make([][]float64, len(names))
-		for i, cell := range strings.FieldsFunc(rows, func(r rune) bool { return r == ',' || r == '
-' }) {
+		for i, cell := range strings.FieldsFunc(rows, func(r rune) bool { return r == ',' || r == '\n' }) {
 			value, _ := strconv.ParseFloat(cell, 64)
 			columns[i%len(names)] = append(columns[i%len(names)], value)
 		}

@@ -60,8 +60,8 @@ func (l *adaptiveLoop) program() (signal.Program, error) {
 		command = g.If(engaged, command, g.Clamp(g.Scale(working, l.Approach, 0), zero, circuit.Const(top)))
 	}
 	// A pass with no load of its own, as a spring pass, runs as it is programmed.
-	command = g.If(g.tuned(func(t lead) float64 { return math.Abs(t.plant) }), command, working)
-	return g.finish(command, g.goal, g.If(closed, miss, g.Clamp(miss, zero, circuit.Const(math.Inf(1))))), nil
+	loaded := g.tuned(func(t lead) float64 { return math.Abs(t.plant) })
+	return g.finish(g.If(loaded, command, working), g.goal, g.If(g.Times(closed, loaded), miss, g.Clamp(miss, zero, circuit.Const(math.Inf(1))))), nil
 }
 
 func (g adaptiveLogic) tuned(value func(lead) float64) circuit.Signal {

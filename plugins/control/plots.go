@@ -7,6 +7,7 @@ import (
 	"math/cmplx"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -193,7 +194,7 @@ func (l *loop) plotModels(at point) error {
 		for _, exact := range at.Responses {
 			if exact.Output == output.Name && reduced.Output == output.Name && exact.Input == reduced.Input {
 				input, _ := l.Model.Plant.Input(exact.Input)
-				l.plotModel(at, exact.Transfer.At, reduced.Transfer.At, spoken(output.Name)+" from "+spoken(input.Name), output.Unit+" for each "+input.Unit)
+				l.plotModel(at, exact.Transfer.At, reduced.Transfer.At, spoken(output.Name)+" from "+spoken(input.Name), output.Unit+" for each "+strings.Replace(input.Unit, "1", "100 %", 1))
 			}
 		}
 	}

@@ -112,11 +112,11 @@ func (t gainTracking) Design(call *sdk.Call, target sdk.Target) (schemas.Design,
 	entering := g.AtLeast(g.perPass(func(pass int) float64 { return tuned[pass].Period + 2*l.lagOf(tuned[pass]) }), g.Timer(g.starting()))
 	command := g.Clamp(least, low, g.If(g.Or(entering, g.Not(g.inPass)), g.Op(signal.Max, nil, working, low), high))
 	g.Define(sent, signal.Node{Op: signal.Sum}, command)
-	miss := g.Plus(reading, -1, goal)
+	miss, idle := g.Plus(reading, -1, goal), g.Or(g.Not(g.inPass), g.AtLeast(zero, g.perPass(func(pass int) float64 { return loaded[pass] })))
 	g.Output(signal.Port{Name: call.Address + alarmTap, Unit: "1"}, g.AtLeast(
 		g.Timer(g.Not(g.Times(g.AtLeast(low, least), g.AtLeast(reading, g.Scale(goal, 1.05, 0))))), g.perPass(func(pass int) float64 { return 2 * tuned[pass].Period })))
 	return schemas.Design{
-		Program:   g.finish(command, goal, g.If(entering, g.Clamp(miss, zero, circuit.Const(math.Inf(1))), miss)),
+		Program:   g.finish(command, goal, g.If(g.Or(entering, idle), g.Clamp(miss, zero, circuit.Const(math.Inf(1))), miss)),
 		Nonlinear: leastHasNoModel, Summary: fmt.Sprintf("%s, against a model with a lag of %s", l.summary(l.setpoint), text(or(t.ModelTimeConstant, l.lagOf(tuned[0])), "s")),
 	}, nil
 }

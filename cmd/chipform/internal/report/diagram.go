@@ -2,6 +2,10 @@ package report
 
 import (
 	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mitchellh/go-wordwrap"
 
 	"github.com/chipform/chipform/cmd/chipform/internal/present"
 	"github.com/chipform/chipform/schemas"
@@ -17,9 +21,11 @@ type diagram struct {
 
 // box is placed by its middle.
 type box struct {
-	X, Y        int
-	Path        string
-	Label, Note string
+	X, Y  int
+	Path  string
+	Label string
+	// Notes holds up to two lines.
+	Notes []string
 }
 
 type arrow struct {
@@ -28,14 +34,14 @@ type arrow struct {
 	Label, Anchor string
 }
 
-const cellWidth, cellHeight, halfWidth, halfHeight = 280, 92, 100, 24
+const cellWidth, cellHeight, halfWidth, halfHeight = 330, 104, 120, 30
 
 func newDiagram(plot schemas.Plot, system present.System) diagram {
 	d := diagram{Title: plot.Title, Caption: system.Text(plot.Caption), Width: 1060}
 	for _, b := range plot.Boxes {
 		x, y := b.Column*cellWidth+halfWidth+4, b.Row*cellHeight+halfHeight+4
 		outline := fmt.Sprintf("M%d %dh%dv%dh%dZ", x-halfWidth, y-halfHeight, 2*halfWidth, 2*halfHeight, -2*halfWidth)
-		d.Boxes = append(d.Boxes, box{x, y, outline, fitted(b.Label, 26), fitted(system.Text(b.Note), 30)})
+		d.Boxes = append(d.Boxes, box{x, y, outline, fitted(b.Label, 30), wrapped(system.Text(b.Note))})
 		d.Width, d.Height = max(d.Width, x+halfWidth+4), max(d.Height, y+halfHeight+4)
 	}
 	for _, a := range plot.Arrows {
@@ -44,6 +50,15 @@ func newDiagram(plot schemas.Plot, system present.System) diagram {
 		}
 	}
 	return d
+}
+
+// Rise puts the first line where all of them are centred.
+func (b box) Rise() int { return 4 - 15*len(b.Notes)/2 }
+
+func wrapped(note string) []string {
+	const width = 34
+	first, rest, _ := strings.Cut(wordwrap.WrapString(note, width), "\n")
+	return slices.DeleteFunc([]string{fitted(first, width), fitted(strings.ReplaceAll(rest, "\n", " "), width)}, func(line string) bool { return line == "" })
 }
 
 func fitted(text string, width int) string {
