@@ -151,6 +151,7 @@ func TestMistakesInControl(t *testing.T) {
 		"always be an overload":             {adaptive(ideal + "setpoint = 900; overload {;limit = 800;}")},
 		"Check its holding":                 {block(`controller "tension" "c"`, `measure = "deflection"; max_force = 100`)},
 		"Wrong kind of actuator":            {dynamometer, block(`actuator "spindle" "a"`, ""), second(hardware + "setpoint = 900")},
+		"over 100 times":                    {block(`controller "pid" "c"`, ideal+`output = "feed_rate"; setpoint = 0; ki = 0.2`)},
 		"Check the sign":                    {block(`controller "pid" "c"`, ideal+`output = "feed_rate"; setpoint = 900; ki = -0.2; max = 100`)},
 	} {
 		t.Run(want, func(t *testing.T) {
