@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/zclconf/go-cty/cty"
@@ -40,8 +39,7 @@ func sine(degrees float64) float64 {
 	if degrees = math.Remainder(degrees, 360); math.Abs(degrees) > 90 {
 		degrees = math.Copysign(180, degrees) - degrees
 	}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(math.Sin(degrees*degree), 'g', 15, 64), 64)
-	return rounded
+	return units.Round(math.Sin(degrees*degree), 15)
 }
 
 // round works on the decimal, so that 2.675 goes up as it does on paper.
@@ -55,6 +53,7 @@ func round(args []cty.Value) (cty.Value, error) {
 	}
 	scale := cty.MustParseNumberVal(fmt.Sprintf("1e%d", int(places)))
 	whole := math.Round(float(args[0].Multiply(scale)))
+	// Adding 0 turns −0 into 0.
 	return number(float(cty.NumberFloatVal(whole + 0).Divide(scale))), nil
 }
 

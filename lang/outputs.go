@@ -25,7 +25,7 @@ func (e *Evaluation) resolveOutput(d *Declaration) hcl.Diagnostics {
 		output.Unit = own
 	case own != "":
 		// A label that differs from the value's own unit would be a wrong number.
-		if factor, mismatch := units.Convert(1, own, output.Unit); mismatch != nil || factor != 1 {
+		if !units.Same(own, output.Unit) {
 			return fault(d.body.get("unit").span(), "Wrong unit", "This value is in %s, and unit only labels a number. Remove the unit, or scale the value yourself.", own)
 		}
 	default:

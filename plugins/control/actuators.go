@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/chipform/chipform/plugins/internal/circuit"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
@@ -39,7 +40,7 @@ func (d driving) design(call *sdk.Call, target sdk.Target, own drive) (schemas.D
 	if err != nil {
 		return schemas.Design{}, err
 	}
-	low, high := max(or(own.low, math.Inf(-1)), or(input.Min, math.Inf(-1))), min(or(own.high, math.Inf(1)), or(input.Max, math.Inf(1)))
+	low, high := max(optional.Or(own.low, math.Inf(-1)), optional.Or(input.Min, math.Inf(-1))), min(optional.Or(own.high, math.Inf(1)), optional.Or(input.Max, math.Inf(1)))
 	if low > high {
 		return schemas.Design{}, sdk.Invalid("", "Limits leave no room", "With those of %s, the %s would have to be above %s and below %s. Widen the limits.",
 			target.Process.Address, spoken(own.input), text(low, own.unit), text(high, own.unit))

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/chipform/chipform/plugins/control/internal/linear"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 )
@@ -71,7 +72,7 @@ func (a adaptiveFeed) tune(l *feedLoop, p point, gain float64) lead {
 	case "plain_pi":
 		t.factor, t.lag = 4, 0
 	}
-	t.factor = or(a.Factor, t.factor)
+	t.factor = optional.Or(a.Factor, t.factor)
 	if t.integral = t.factor * short * gain; a.CancelDriveLag {
 		t.drive = meanLag(l.drive.At, p.Period) - l.drive.Numerator[0].Delay
 	}
@@ -100,11 +101,11 @@ func (l *loop) oneSample(s complex128) complex128 { return cmplx.Exp(-s * comple
 // response is that of the program as it is sampled.
 func (t lead) response(l *loop) linear.Response {
 	proportional, integral := t.gains()
-	lag, drive := l.shareOf(t.lag), l.shareOf(driveRoot*t.drive)
+	lag, drive, boost := l.shareOf(t.lag), l.shareOf(driveRoot*t.drive), t.boost(l)
 	return func(s complex128) complex128 {
 		delay := l.oneSample(s)
 		rest := sampledLag(drive, delay)
-		return l.sampledPI(proportional, integral, delay) * sampledLag(lag, delay) * (rest + (1-rest)*complex(t.boost(l), 0))
+		return l.sampledPI(proportional, integral, delay) * sampledLag(lag, delay) * (rest + (1-rest)*complex(boost, 0))
 	}
 }
 
@@ -145,7 +146,7 @@ func (a adaptiveFeed) prepareFor(call *sdk.Call, target sdk.Target) (*adaptiveLo
 
 // peakDeviation is the reading's highest excess, as a ratio, when the load doubles at a point.
 func (a adaptiveFeed) peakDeviation(l *feedLoop, p point) float64 {
-	closed := l.linearLoop(p, a.tune(l, p, l.gain(p.Station)).response(l.loop), p.Responses)
+	closed := l.linearLoop(p, a.tune(l, p, l.gain(p.Station)).response(l.loop).Times(l.plant(p.Station, p.Responses)))
 	margins, load := closed.Margins(), l.from(hardnessPort, p.Station, p.Responses)
 	if !margins.Stable || staticGain(load, p.Period) == 0 {
 		return 1

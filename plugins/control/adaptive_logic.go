@@ -161,7 +161,7 @@ func (g adaptiveLogic) holdOrStop(limit float64) (circuit.Signal, error) {
 		port, reacting = holdPort, held
 	}
 	input, err := inputOf(l.Target, port, "overload.reaction")
-	g.Output(bare(input), reacting)
+	g.Output(input.Bare(), reacting)
 	return held, err
 }
 

@@ -33,15 +33,15 @@ type regulator struct {
 	slower func(times float64) string
 }
 
-func (l *loop) linearLoop(p point, controller linear.Response, responses []signal.Response) linear.Loop {
-	return linear.Loop{Open: controller.Times(l.plant(p.Station, responses)), Ripple: 2 * math.Pi / p.Period, Top: math.Pi / l.period}
+func (l *loop) linearLoop(p point, open linear.Response) linear.Loop {
+	return linear.Loop{Open: open, Ripple: 2 * math.Pi / p.Period, Top: math.Pi / l.period}
 }
 
 func (r regulator) loopAt(l *loop, p point, responses []signal.Response) linear.Loop {
 	if r.open != nil {
-		return linear.Loop{Open: r.open(p, responses), Ripple: 2 * math.Pi / p.Period, Top: math.Pi / l.period}
+		return l.linearLoop(p, r.open(p, responses))
 	}
-	return l.linearLoop(p, r.response(p), responses)
+	return l.linearLoop(p, r.response(p).Times(l.plant(p.Station, responses)))
 }
 
 // finding is the margins at the place where each is least.
@@ -51,14 +51,15 @@ type finding struct {
 	loop linear.Loop
 }
 
+// found is false when no point has a loop.
+func (f *finding) found() bool { return f.loop.Open != nil }
+
 // analysis is a loop at its worst places.
 type analysis struct {
 	nominal, worst finding
-	// quality holds the worst of each figure, and the step at the nominal finding.
-	quality     linear.Quality
-	spindleGain float64
-	// found is false when no point has a loop.
-	found bool
+	// quality holds the worst of each figure, and atNominal is that of the nominal finding.
+	quality, atNominal linear.Quality
+	spindleGain        float64
 }
 
 // distinct drops the points at which nothing is regulated, or whose loop has been seen.
@@ -76,7 +77,7 @@ func (r regulator) distinct(l *loop, points []point) []point {
 
 func (f *finding) take(p point, loop linear.Loop, m linear.Margins) {
 	gain := min(f.Gain, m.Gain)
-	if f.loop.Open == nil || f.Stable && !m.Stable || f.Stable == m.Stable && m.Phase < f.Phase {
+	if !f.found() || f.Stable && !m.Stable || f.Stable == m.Stable && m.Phase < f.Phase {
 		*f = finding{m, p, loop}
 	}
 	f.Gain = gain
@@ -92,7 +93,7 @@ func (r regulator) analyse(l *loop) (a analysis, err error) {
 			q := loop.Quality(m.Crossover)
 			a.quality.Overshoot, a.quality.Settling, a.quality.Criterion = max(a.quality.Overshoot, q.Overshoot), max(a.quality.Settling, q.Settling), max(a.quality.Criterion, q.Criterion)
 			if a.nominal.at.Place == p.Place {
-				a.quality.Step = q.Step
+				a.atNominal = q
 			}
 		}
 		// The exact plant has no gain at this frequency, so the reduced one must judge.
@@ -101,7 +102,7 @@ func (r regulator) analyse(l *loop) (a analysis, err error) {
 			return a, err
 		}
 	}
-	if a.found, a.worst = len(points) > 0, a.nominal; !a.found {
+	if a.worst = a.nominal; len(points) == 0 {
 		return a, nil
 	}
 	return a, r.findWorst(l, points, &a.worst)

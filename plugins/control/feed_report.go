@@ -1,7 +1,6 @@
 package control
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -45,9 +44,7 @@ func (l *feedLoop) assessFeed(trial sdk.Trial, r regulator) (result feedReport, 
 func (l *feedLoop) plotFeedOverDepth() error {
 	const depths = 20
 	steepest, _ := l.steepest(l.working, 0)
-	base := slices.MinFunc(ofPass(l.nominal(), 0), func(a, b point) int {
-		return cmp.Compare(math.Abs(a.Place.Travel-steepest.Place.Travel), math.Abs(b.Place.Travel-steepest.Place.Travel))
-	})
+	base := nearest(l.nominal(), steepest)
 	depth, allowed := base.Parameters[programmedDepth], l.ranges[0]
 	if _, takesStock := l.Model.Plant.Input(allowancePort); !takesStock || depth <= 0 {
 		return nil

@@ -7,6 +7,7 @@ import (
 
 	"github.com/chipform/chipform/plugins/control/internal/linear"
 	"github.com/chipform/chipform/plugins/internal/circuit"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
@@ -54,7 +55,7 @@ func (w wiring) join(call *sdk.Call, target sdk.Target, ideal string, allowed ..
 	if len(target.Model.Stations) == 0 {
 		return nil, noModel(target)
 	}
-	if err := l.listen(or(w.Measure, ""), w.Sensor, "measure"); err != nil {
+	if err := l.listen(optional.Or(w.Measure, ""), w.Sensor, "measure"); err != nil {
 		return nil, err
 	}
 	if err := l.attach(ideal, w.Actuator, "actuator"); err != nil {
@@ -83,9 +84,9 @@ func portNamed(ports []signal.Port, name string) signal.Port {
 func (l *loop) listen(measure string, sensor *sdk.Ref, path string) (err error) {
 	if sensor == nil {
 		l.measured, err = outputOf(l.Target, measure, path)
-		l.measured, l.paths = bare(l.measured), []signal.Response{{Input: l.measured.Name, Transfer: circuit.AllPole(1, 0)}}
+		l.measured, l.paths = l.measured.Bare(), []signal.Response{{Input: l.measured.Name, Transfer: circuit.AllPole(1, 0)}}
 	} else if l.sensor, err = l.designOf(sensor, "sensor"); err == nil {
-		l.measured, l.paths = bare(portNamed(l.sensor.Program.Outputs, l.sensor.Linear[0].Output)), l.sensor.Linear
+		l.measured, l.paths = portNamed(l.sensor.Program.Outputs, l.sensor.Linear[0].Output).Bare(), l.sensor.Linear
 	}
 	return err
 }
@@ -101,17 +102,15 @@ func (l *loop) attach(ideal string, actuator *sdk.Ref, path string) (err error) 
 	}
 	response := l.actuator.Linear[0]
 	l.command, l.drive = portNamed(l.actuator.Program.Inputs, response.Input), response.Transfer
-	if l.input, err = inputOf(l.Target, response.Output, path); err == nil && l.input.Unit != l.command.Unit {
-		if factor, mismatch := units.Convert(1, l.command.Unit, l.input.Unit); mismatch != nil || factor != 1 {
-			return sdk.Invalid(path, "Wrong unit", "%s is commanded in %s, and the process takes %s. Use another actuator.", actuator.Address, l.command.Unit, l.input.Unit)
-		}
+	if l.input, err = inputOf(l.Target, response.Output, path); err == nil && !units.Same(l.command.Unit, l.input.Unit) {
+		return sdk.Invalid(path, "Wrong unit", "%s is commanded in %s, and the process takes %s. Use another actuator.", actuator.Address, l.command.Unit, l.input.Unit)
 	}
 	return err
 }
 
 // limits are those of the command.
 func (l *loop) limits() (low, high float64) {
-	return or(l.command.Min, math.Inf(-1)), or(l.command.Max, math.Inf(1))
+	return optional.Or(l.command.Min, math.Inf(-1)), optional.Or(l.command.Max, math.Inf(1))
 }
 
 // reading is what the sensor shows in a steady cut.
@@ -120,6 +119,11 @@ func (l *loop) reading(station schemas.Station) (sum float64) {
 		sum += real(p.Transfer.At(0)) * station.Operating[p.Input]
 	}
 	return sum
+}
+
+// travelTime is how late a sensor that trails the tool reads.
+func travelTime(path signal.Response, station schemas.Station) float64 {
+	return 60 * path.Travel / max(station.Operating[feedRatePort], 1e-3)
 }
 
 // from is the response of the reading to an input of the process.
@@ -132,7 +136,7 @@ func (l *loop) from(input string, station schemas.Station, responses []signal.Re
 	for _, p := range l.paths {
 		for _, r := range responses {
 			if r.Input == input && r.Output == p.Input {
-				routes = append(routes, route{r.Transfer, p.Transfer, 60 * p.Travel / max(station.Operating[feedRatePort], 1e-3)})
+				routes = append(routes, route{r.Transfer, p.Transfer, travelTime(p, station)})
 			}
 		}
 	}
@@ -178,7 +182,7 @@ func (l *loop) gain(station schemas.Station) float64 {
 // hardwareLag is the mean lag of drive, sensor and sampling together.
 func (l *loop) hardwareLag(station schemas.Station) float64 {
 	p := l.paths[0]
-	return meanLag(l.drive.At, station.Period) + meanLag(p.Transfer.At, station.Period) + 60*p.Travel/max(station.Operating[feedRatePort], 1e-3) + l.period
+	return meanLag(l.drive.At, station.Period) + meanLag(p.Transfer.At, station.Period) + travelTime(p, station) + l.period
 }
 
 func (l *loop) unresponsive() error {

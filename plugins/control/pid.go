@@ -5,6 +5,7 @@ import (
 
 	"github.com/chipform/chipform/plugins/control/internal/linear"
 	"github.com/chipform/chipform/plugins/internal/circuit"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 )
@@ -58,7 +59,7 @@ type pidLoop struct {
 
 func (c pid) prepareFor(call *sdk.Call, target sdk.Target) (l *pidLoop, err error) {
 	l = &pidLoop{pid: c}
-	if l.loop, err = c.join(call, target, or(c.Output, "")); err != nil {
+	if l.loop, err = c.join(call, target, optional.Or(c.Output, "")); err != nil {
 		return nil, err
 	}
 	low, high := l.limits()
@@ -80,7 +81,7 @@ func (l *pidLoop) filterShare() float64 {
 	if l.KP != 0 {
 		usual = math.Abs(l.KD/l.KP) / 10
 	}
-	return l.shareOf(or(l.Filter, usual))
+	return l.shareOf(optional.Or(l.Filter, usual))
 }
 
 func (c pid) Design(call *sdk.Call, target sdk.Target) (schemas.Design, error) {
@@ -115,7 +116,7 @@ func (l *pidLoop) regulate(points []point) (_ []point, err error) {
 			if programmed > 0 {
 				return min(max(l.low, programmed/50), l.high), max(min(l.high, programmed*50), l.low)
 			}
-			return or(finite(l.low), programmed), or(finite(l.high), programmed)
+			return optional.Or(finite(l.low), programmed), optional.Or(finite(l.high), programmed)
 		}, func(_ int, s schemas.Station) float64 { return l.reading(s) - l.setpoint.at(point{Station: s}) }})
 	}
 	if err != nil {

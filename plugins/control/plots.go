@@ -6,14 +6,15 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
-	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/chipform/chipform/plugins/control/internal/linear"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
+	"github.com/chipform/chipform/schemas/units"
 )
 
 var (
@@ -23,14 +24,10 @@ var (
 
 // line keeps five digits, which is more than a picture shows, and drops what is not finite.
 func line(label string, style schemas.Style, x, y []float64) schemas.Series {
-	short := func(value float64) float64 {
-		value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', 5, 64), 64)
-		return value
-	}
 	series := schemas.Series{Label: label, Style: style}
 	for i := range min(len(x), len(y)) {
-		if finite(short(y[i])) != nil {
-			series.X, series.Y = append(series.X, short(x[i])), append(series.Y, short(y[i]))
+		if value := units.Round(y[i], 5); finite(value) != nil {
+			series.X, series.Y = append(series.X, units.Round(x[i], 5)), append(series.Y, value)
 		}
 	}
 	return series
@@ -135,8 +132,8 @@ func (l *loop) plotLoop(r regulator, a analysis) {
 		gain.Marks = []schemas.Mark{{X: crossover, Label: "crossover"}}
 		phase.Marks = []schemas.Mark{{X: crossover, Y: a.nominal.Phase - 180, Label: fmt.Sprintf("margin %.0f°", a.nominal.Phase)}}
 	}
-	if l.call.Plot(gain, phase); a.nominal.Stable && a.quality.Step.Values != nil {
-		exact := stepLine("", a.quality.Step, min(2.5*a.nominal.loop.Quality(a.nominal.Crossover).Settling+at.Period, 1e6))
+	if l.call.Plot(gain, phase); a.nominal.Stable && a.atNominal.Step.Values != nil {
+		exact := stepLine("", a.atNominal.Step, min(2.5*a.atNominal.Settling+at.Period, 1e6))
 		l.call.Plot(schemas.Plot{Title: "A step in the setpoint", Caption: where, X: timeAxis, Y: schemas.Axis{Label: "reading over the step"}, Series: []schemas.Series{level(exact.X, 1), exact}})
 	}
 }
@@ -145,7 +142,7 @@ func (l *loop) plotLoop(r regulator, a analysis) {
 func (l *loop) plotTraces(trial sdk.Trial) {
 	x := schemas.Axis{Label: "position from the headstock", Unit: "mm"}
 	along := positionPort
-	if position, _ := l.Model.Plant.Output(positionPort); l.passes() > 1 || or(position.Min, 0) == or(position.Max, 0) {
+	if position, _ := l.Model.Plant.Output(positionPort); l.passes() > 1 || optional.Or(position.Min, 0) == optional.Or(position.Max, 0) {
 		x, along = timeAxis, "time"
 	}
 	envelope := func(label string, style schemas.Style, trace []schemas.Digest, name string) []schemas.Series {

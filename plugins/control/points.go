@@ -29,10 +29,24 @@ func (l *loop) nominal() []point {
 	return points
 }
 
-func (l *loop) passes() int { return l.nominal()[len(l.Model.Stations)-1].pass() + 1 }
+func (l *loop) passes() int {
+	return point{Station: l.Model.Stations[len(l.Model.Stations)-1]}.pass() + 1
+}
 
+// ofPass takes points in the order of their passes, as stations come, and
+// returns a part of that slice.
 func ofPass(points []point, pass int) []point {
-	return slices.DeleteFunc(slices.Clone(points), func(p point) bool { return p.pass() != pass })
+	first := func(pass int) int {
+		at, _ := slices.BinarySearchFunc(points, pass, func(p point, pass int) int { return p.pass() - pass })
+		return at
+	}
+	return slices.Clip(points[first(pass):first(pass+1)])
+}
+
+// nearest is the one of the points that lies at the same place as p.
+func nearest(points []point, p point) point {
+	distance := func(q point) float64 { return math.Abs(q.Place.Travel - p.Place.Travel) }
+	return slices.MinFunc(ofPass(points, p.pass()), func(a, b point) int { return cmp.Compare(distance(a), distance(b)) })
 }
 
 func (p point) with(input string, value float64) point {

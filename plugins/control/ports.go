@@ -12,18 +12,19 @@ import (
 // The names by which a process offers what these blocks look for. docs/control.md
 // says which of them a process must have.
 const (
-	feedRatePort  = "feed_rate"
-	feedPort      = "feed"
-	speedPort     = "speed"
-	tensionPort   = "tension"
-	positionPort  = "position"
-	passPort      = "pass"
-	inPassPort    = "in_pass"
-	holdPort      = "hold"
-	abortPort     = "abort"
-	allowancePort = "allowance"
-	hardnessPort  = "hardness"
-	deflection    = "deflection"
+	feedRatePort     = "feed_rate"
+	feedPort         = "feed"
+	speedPort        = "speed"
+	tensionPort      = "tension"
+	eccentricityPort = "eccentricity"
+	positionPort     = "position"
+	passPort         = "pass"
+	inPassPort       = "in_pass"
+	holdPort         = "hold"
+	abortPort        = "abort"
+	allowancePort    = "allowance"
+	hardnessPort     = "hardness"
+	deflection       = "deflection"
 
 	relativeStiffness = "relative_stiffness"
 	programmedDepth   = "programmed_depth"
@@ -38,7 +39,7 @@ func findPort(ports []signal.Port, name, path, side string, target sdk.Target) (
 		names = append(names, port.Name)
 	}
 	cure := suggest.DidYouMean(name, names) + " It has " + suggest.Or(names) + "."
-	if name == tensionPort || name == "eccentricity" {
+	if name == tensionPort || name == eccentricityPort {
 		cure = ` Check its holding: "chuck_pivot" can pull off the axis, and "two_chucks" along it.`
 	}
 	return signal.Port{}, sdk.Invalid(path, "No such signal", "%s has no %s %q.%s", target.Process.Address, side, name, cure)
@@ -52,8 +53,6 @@ func inputOf(target sdk.Target, name, path string) (signal.Port, error) {
 	return findPort(target.Model.Plant.Inputs, name, path, "input", target)
 }
 
-func bare(port signal.Port) signal.Port { return signal.Port{Name: port.Name, Unit: port.Unit} }
-
 // quantityOr converts an argument that may be left out.
 func quantityOr(given *sdk.Quantity, unit, path string, otherwise float64) (float64, error) {
 	if given == nil {
@@ -64,13 +63,6 @@ func quantityOr(given *sdk.Quantity, unit, path string, otherwise float64) (floa
 		return 0, sdk.Invalid(path, "Wrong unit", "For a signal in %s, %v.", unit, err)
 	}
 	return value, nil
-}
-
-func or[T any](given *T, otherwise T) T {
-	if given == nil {
-		return otherwise
-	}
-	return *given
 }
 
 func text(value float64, unit string) string {

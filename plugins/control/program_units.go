@@ -29,11 +29,6 @@ func alike(n userNode) (inputs []string, keeps bool) {
 	return nil, false
 }
 
-func sameUnit(a, b string) bool {
-	factor, err := units.Convert(1, a, b)
-	return err == nil && factor == 1
-}
-
 // checkUnits follows units through the nodes that keep them. Nothing converts
 // inside a diagram, so N and kN do not match either.
 func (u userProgram) checkUnits() error {
@@ -60,7 +55,7 @@ func (u userProgram) checkUnits() error {
 			}
 			names = slices.DeleteFunc(names, func(name string) bool { _, told := known[name]; return !told })
 			for _, name := range names {
-				if !sameUnit(known[name], known[names[0]]) {
+				if !units.Same(known[name], known[names[0]]) {
 					return sdk.Invalid(fmt.Sprintf("node[%d].in", i), "Units do not match", "In the node %q, %q is in %s and %q is in %s. Scale one with a gain node, and give that node its unit.",
 						n.Name, names[0], known[names[0]], name, known[name])
 				}
@@ -71,7 +66,7 @@ func (u userProgram) checkUnits() error {
 		}
 	}
 	for i, out := range u.Outputs {
-		if unit, told := known[out.Name]; told && !sameUnit(unit, out.Unit) {
+		if unit, told := known[out.Name]; told && !units.Same(unit, out.Unit) {
 			return sdk.Invalid(fmt.Sprintf("output[%d].unit", i), "Units do not match", "The node %q is in %s, and this output says %s. Scale it with a gain node, or correct the unit.", out.Name, unit, out.Unit)
 		}
 	}

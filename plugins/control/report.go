@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 )
@@ -90,7 +91,7 @@ func (l *loop) assess(trial sdk.Trial, r regulator) (report, error) {
 		if a, err = r.analyse(l); err != nil {
 			return result, err
 		}
-		if !a.found {
+		if !a.nominal.found() {
 			r.nonlinear = "the process gives no linear response from this command to this reading"
 		}
 	}
@@ -199,7 +200,7 @@ func (l *loop) showSimulation(result *report, trial sdk.Trial, r regulator) {
 		}
 		result.PeakDeviation, result.RMSError = &peak, finite(math.Sqrt(stat.Mean(miss.MeanSquare, nil)))
 		figure := schemas.Figure{Name: "peak_deviation", Label: "peak deviation", Value: &peak, Unit: l.measured.Unit, Display: displayOf(l.measured.Unit)}
-		if or(result.Setpoint, 0) > 0 {
+		if optional.Or(result.Setpoint, 0) > 0 {
 			figure.Note = fmt.Sprintf("%.0f %% of the setpoint", 100*peak / *result.Setpoint)
 		}
 		l.call.Show(figure)
@@ -207,7 +208,7 @@ func (l *loop) showSimulation(result *report, trial sdk.Trial, r regulator) {
 		l.call.Unknown("the controller tells no setpoint", "setpoint", "gains", "peak_deviation", "rms_error")
 	}
 	with, without := result.cutFigures, result.Uncontrolled
-	if with.CycleTime != nil && or(without.CycleTime, 0) > 0 {
+	if with.CycleTime != nil && optional.Or(without.CycleTime, 0) > 0 {
 		result.TimeSaved = new(1 - *with.CycleTime / *without.CycleTime)
 	}
 	for _, pair := range []struct {

@@ -34,7 +34,7 @@ func (l *loop) newLogic() *logic {
 
 func (g *logic) told(name string, otherwise circuit.Signal) circuit.Signal {
 	if port, found := g.loop.Model.Plant.Output(name); found {
-		return g.Input(bare(port))
+		return g.Input(port.Bare())
 	}
 	return otherwise
 }
@@ -117,7 +117,7 @@ const (
 // finish publishes the command, the setpoint, and the reading less the setpoint.
 func (g *logic) finish(command, setpoint, miss circuit.Signal) signal.Program {
 	l := g.loop
-	g.Output(bare(l.command), command)
+	g.Output(l.command.Bare(), command)
 	g.Output(signal.Port{Name: l.call.Address + setpointTap, Unit: l.measured.Unit}, setpoint)
 	g.Output(signal.Port{Name: l.call.Address + errorTap, Unit: l.measured.Unit}, miss)
 	return g.Program()

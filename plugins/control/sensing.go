@@ -45,7 +45,7 @@ func direct(target sdk.Target, name, argument, unit string) (instrument, error) 
 		return instrument{}, sdk.Invalid(argument, "Wrong kind of signal", "%s is in %s, and this sensor reads %s. Measure something else, or use another type of sensor.", port.Name, port.Unit, unit)
 	}
 	b := circuit.New(0)
-	return instrument{b, unit, spoken(port.Name), b.Input(bare(port)), []signal.Response{path(port.Name, 1)}}, nil
+	return instrument{b, unit, spoken(port.Name), b.Input(port.Bare()), []signal.Response{path(port.Name, 1)}}, nil
 }
 
 // design publishes the reading under the sensor's address.
@@ -94,12 +94,11 @@ func (s sensing) design(call *sdk.Call, in instrument) (schemas.Design, error) {
 	return schemas.Design{Program: in.Program(), Linear: in.paths, Summary: summary}, nil
 }
 
-// of takes what direct returns.
-func (s sensing) of(call *sdk.Call) func(instrument, error) (schemas.Design, error) {
-	return func(in instrument, err error) (schemas.Design, error) {
-		if err != nil {
-			return schemas.Design{}, err
-		}
-		return s.design(call, in)
+// read is a sensor of one output of the process, as it is.
+func (s sensing) read(call *sdk.Call, target sdk.Target, measure, unit string) (schemas.Design, error) {
+	in, err := direct(target, measure, "measure", unit)
+	if err != nil {
+		return schemas.Design{}, err
 	}
+	return s.design(call, in)
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/chipform/chipform/plugins/internal/circuit"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
@@ -27,7 +28,7 @@ type forceSensor struct {
 }
 
 func (f forceSensor) Design(call *sdk.Call, target sdk.Target) (schemas.Design, error) {
-	return f.of(call)(direct(target, f.Measure, "measure", "N"))
+	return f.read(call, target, f.Measure, "N")
 }
 
 var deflectionSensorInfo = sdk.Info{
@@ -45,7 +46,7 @@ type deflectionSensor struct {
 }
 
 func (d deflectionSensor) Design(call *sdk.Call, target sdk.Target) (schemas.Design, error) {
-	return d.of(call)(direct(target, d.Measure, "measure", "mm"))
+	return d.read(call, target, d.Measure, "mm")
 }
 
 var diameterGaugeInfo = sdk.Info{
@@ -80,7 +81,7 @@ func (g diameterGauge) Design(call *sdk.Call, target sdk.Target) (schemas.Design
 			target.Process.Address, text(*position.Max-*position.Min, "mm"))
 	}
 	in.what += " " + text(g.Distance, "mm") + " behind the tool"
-	in.reading, in.paths[0].Travel = in.Op(signal.Trail, circuit.Params{"distance": g.Distance}, in.reading, in.Input(bare(position))), g.Distance
+	in.reading, in.paths[0].Travel = in.Op(signal.Trail, circuit.Params{"distance": g.Distance}, in.reading, in.Input(position.Bare())), g.Distance
 	return g.design(call, in)
 }
 
@@ -99,10 +100,11 @@ type spindlePower struct {
 
 func (p spindlePower) Design(call *sdk.Call, target sdk.Target) (schemas.Design, error) {
 	in, err := direct(target, "power", "", "kW")
-	if err == nil {
-		in.reading = in.Scale(in.reading, 1, p.IdleError)
+	if err != nil {
+		return schemas.Design{}, err
 	}
-	return p.of(call)(in, err)
+	in.reading = in.Scale(in.reading, 1, p.IdleError)
+	return p.design(call, in)
 }
 
 var motorCurrentInfo = sdk.Info{
@@ -137,7 +139,7 @@ func (m motorCurrent) Design(call *sdk.Call, target sdk.Target) (schemas.Design,
 		if err != nil {
 			return schemas.Design{}, err
 		}
-		in.reading = in.Scale(in.Input(signal.Port{Name: force.Name, Unit: "N"}), m.Sensitivity, m.IdleCurrent-or(m.Compensation, m.IdleCurrent))
+		in.reading = in.Scale(in.Input(signal.Port{Name: force.Name, Unit: "N"}), m.Sensitivity, m.IdleCurrent-optional.Or(m.Compensation, m.IdleCurrent))
 		squares = in.Plus(squares, 1, in.Times(in.reading, in.reading))
 		for _, station := range target.Model.Stations {
 			usual[i] += station.Operating[force.Name]

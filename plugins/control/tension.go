@@ -1,12 +1,12 @@
 package control
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"github.com/chipform/chipform/plugins/control/internal/linear"
 	"github.com/chipform/chipform/plugins/internal/circuit"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
@@ -36,8 +36,6 @@ type tension struct {
 	Factor          float64  `json:"factor" default:"2" range:"[0.01,1e4]" doc:"The factor in the integral time. More is slower and safer."`
 }
 
-const eccentricityPort = "eccentricity"
-
 // tensionLoop is the controller, tuned for one process.
 type tensionLoop struct {
 	tension
@@ -56,14 +54,14 @@ func (t tension) prepareFor(call *sdk.Call, target sdk.Target) (l *tensionLoop, 
 	if l.loop, err = t.join(call, target, tensionPort, tensionPort); err != nil {
 		return nil, err
 	}
-	if l.top = min(or(t.MaxForce, math.Inf(1)), or(l.command.Max, math.Inf(1))); math.IsInf(l.top, 1) {
+	if l.top = min(optional.Or(t.MaxForce, math.Inf(1)), optional.Or(l.command.Max, math.Inf(1))); math.IsInf(l.top, 1) {
 		return nil, sdk.Invalid("max_force", "Pull has no limit", "Without a limit the controller could pull the shaft apart. Give max_force, here or on the actuator.")
 	}
 	if l.setpoint, err = l.scheduleOf(t.Setpoint, "setpoint", l.measured.Unit); err != nil {
 		return nil, err
 	}
 	points := l.finer(l.nominal())
-	arm := or(t.Eccentricity, points[0].Operating[eccentricityPort])
+	arm := optional.Or(t.Eccentricity, points[0].Operating[eccentricityPort])
 	if l.modulus = arm == 0; t.Eccentricity != nil && arm > 0 {
 		if _, err := inputOf(target, eccentricityPort, "eccentricity"); err != nil {
 			return nil, err
@@ -173,12 +171,6 @@ func (l *tensionLoop) programmed(p point) float64 {
 	return p.Operating[tensionPort] * math.Pow(min(max(l.gripShare(p)/leastGrip, 0), 1), 2)
 }
 
-// nearest is the working point at the same place, under no disturbance.
-func (l *tensionLoop) nearest(p point) point {
-	distance := func(q point) float64 { return math.Abs(q.Place.Travel - p.Place.Travel) }
-	return slices.MinFunc(ofPass(l.working, p.pass()), func(a, b point) int { return cmp.Compare(distance(a), distance(b)) })
-}
-
 func (t tension) Design(call *sdk.Call, target sdk.Target) (schemas.Design, error) {
 	l, err := t.prepareFor(call, target)
 	if err != nil {
@@ -213,7 +205,7 @@ func (t tension) Design(call *sdk.Call, target sdk.Target) (schemas.Design, erro
 	}
 	boost := g.Times(closed, g.along(l.working, l.boost))
 	excess = g.Times(excess, boost)
-	rate := or(t.ForceRate, l.top)
+	rate := optional.Or(t.ForceRate, l.top)
 	command, _ := g.integrate(
 		g.Times(excess, g.perPass(func(pass int) float64 { return l.gains[pass].Integral })),
 		g.Plus(g.If(ready, programmed, preload), 1, g.Times(excess, g.perPass(func(pass int) float64 { return l.gains[pass].Proportional }))),
@@ -222,7 +214,7 @@ func (t tension) Design(call *sdk.Call, target sdk.Target) (schemas.Design, erro
 		})
 	g.Define(sent, signal.Node{Op: signal.Sum}, command)
 	if port, waits := target.Model.Plant.Input(holdPort); waits {
-		g.Output(bare(port), g.If(g.inPass, g.Not(ready), g.AtLeast(pull, circuit.Const(0.005*l.top))))
+		g.Output(port.Bare(), g.If(g.inPass, g.Not(ready), g.AtLeast(pull, circuit.Const(0.005*l.top))))
 	}
 	if port, settable := target.Model.Plant.Input(eccentricityPort); settable && t.Eccentricity != nil {
 		g.Output(signal.Port{Name: port.Name, Unit: "mm"}, circuit.Const(*t.Eccentricity))
@@ -245,7 +237,7 @@ func (t tension) Assess(call *sdk.Call, trial sdk.Trial) (result tensionReport, 
 		working: slices.DeleteFunc(slices.Clone(l.working), func(p point) bool { return l.boost(p) == 0 }), regulate: l.regulate, setpoint: l.setpoint, gains: l.gains,
 		slower: func(times float64) string { return "Set factor = " + text(times*t.Factor, "1") + "." },
 		response: func(p point) linear.Response {
-			g, sign := l.gains[p.pass()], math.Copysign(l.boost(l.nearest(p)), l.gain(p.Station))
+			g, sign := l.gains[p.pass()], math.Copysign(l.boost(nearest(l.working, p)), l.gain(p.Station))
 			return func(s complex128) complex128 {
 				return l.sampledPI(sign*g.Proportional, sign*g.Integral, l.oneSample(s))
 			}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/chipform/chipform/plugins/internal/circuit"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
@@ -45,9 +46,9 @@ func (l *loop) lagOf(p point) float64 { return meanLag(l.plant(p.Station, p.Resp
 // model is the plant at a gain of 1, fed with the command.
 func (t gainTracking) model(g *logic, p point, command circuit.Signal) circuit.Signal {
 	l, own := g.loop, max(g.loop.lagOf(p), g.loop.period)
-	lag := or(t.ModelTimeConstant, own)
+	lag := optional.Or(t.ModelTimeConstant, own)
 	b, regenerates := p.Parameters[relativeStiffness]
-	switch order := or(t.ModelOrder, 0); {
+	switch order := optional.Or(t.ModelOrder, 0); {
 	case order == 1:
 		return g.Filter(command, circuit.AllPole(1, 0, lag), 0)
 	case order == 2 || !regenerates:
@@ -62,7 +63,7 @@ func (t gainTracking) model(g *logic, p point, command circuit.Signal) circuit.S
 	chip := g.Scale(g.Plus(g.Scale(g.Plus(travel, -1, g.Delay(travel, period, 0)), 1/period, 0), b, before), 1/(1+b), 0)
 	g.Define(before, signal.Node{Op: signal.Delay, Params: circuit.Params{"time": period}}, chip)
 	sensor := stretched(l.paths[0].Transfer, scale)
-	sensor.Numerator[0].Delay += scale * 60 * l.paths[0].Travel / p.Operating[feedRatePort]
+	sensor.Numerator[0].Delay += scale * travelTime(l.paths[0], p.Station)
 	return g.Filter(chip, sensor, 0)
 }
 
@@ -117,7 +118,7 @@ func (t gainTracking) Design(call *sdk.Call, target sdk.Target) (schemas.Design,
 		g.Timer(g.Not(g.Times(g.AtLeast(low, least), g.AtLeast(reading, g.Scale(goal, 1.05, 0))))), g.perPass(func(pass int) float64 { return 2 * tuned[pass].Period })))
 	return schemas.Design{
 		Program:   g.finish(command, goal, g.If(g.Or(entering, idle), g.Clamp(miss, zero, circuit.Const(math.Inf(1))), miss)),
-		Nonlinear: leastHasNoModel, Summary: fmt.Sprintf("%s, against a model with a lag of %s", l.summary(l.setpoint), text(or(t.ModelTimeConstant, l.lagOf(tuned[0])), "s")),
+		Nonlinear: leastHasNoModel, Summary: fmt.Sprintf("%s, against a model with a lag of %s", l.summary(l.setpoint), text(optional.Or(t.ModelTimeConstant, l.lagOf(tuned[0])), "s")),
 	}, nil
 }
 
@@ -129,7 +130,7 @@ func (t gainTracking) Assess(call *sdk.Call, trial sdk.Trial) (feedReport, error
 	r := regulator{working: l.working, setpoint: l.setpoint, nonlinear: leastHasNoModel, overOnly: true}
 	for pass := range l.passes() {
 		p, gain := l.steepest(l.working, pass)
-		r.gains = append(r.gains, gains{Pass: pass + 1, Plant: gain, LagTime: new(or(t.ModelTimeConstant, l.lagOf(p)))})
+		r.gains = append(r.gains, gains{Pass: pass + 1, Plant: gain, LagTime: new(optional.Or(t.ModelTimeConstant, l.lagOf(p)))})
 	}
 	return l.assessFeed(trial, r)
 }

@@ -60,7 +60,7 @@ func (r runout) lobed(lobes int, target sdk.Target) (schemas.Design, error) {
 		return schemas.Design{}, err
 	}
 	b := circuit.New(0)
-	b.Output(plain(input), b.Scale(wave(b, lobes, r.Phase), amount, 0))
+	b.Output(input.Bare(), b.Scale(wave(b, lobes, r.Phase), amount, 0))
 	return design(b, fmt.Sprintf("%s ±%s, %d× a revolution", r.Quantity, words(amount, input), lobes))
 }
 
@@ -103,10 +103,10 @@ func (g gap) Design(call *sdk.Call, target sdk.Target) (schemas.Design, error) {
 	b := circuit.New(0)
 	missing := g.within(b, call, target, place)
 	if g.Arc == nil {
-		b.Output(plain(input), missing)
+		b.Output(input.Bare(), missing)
 		return design(b, "no metal"+g.where())
 	}
 	inSlot := b.AtLeast(wave(b, g.Slots, 0), circuit.Const(math.Cos(float64(g.Slots)**g.Arc*math.Pi/360)))
-	b.Output(plain(input), b.Scale(b.Times(missing, inSlot), -1, 0))
+	b.Output(input.Bare(), b.Scale(b.Times(missing, inSlot), -1, 0))
 	return design(b, fmt.Sprintf("no metal over %d × %s°%s", g.Slots, units.Format(*g.Arc), g.where()))
 }

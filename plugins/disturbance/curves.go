@@ -65,7 +65,7 @@ func (r ramp) Design(_ *sdk.Call, target sdk.Target) (schemas.Design, error) {
 
 func following(curve schemas.Curve, output, place signal.Port, summary string) (schemas.Design, error) {
 	b := circuit.New(0)
-	b.Output(output, b.Table(b.Input(plain(place)), curve.X, curve.Y))
+	b.Output(output, b.Table(b.Input(place.Bare()), curve.X, curve.Y))
 	return design(b, summary)
 }
 

@@ -27,7 +27,7 @@ type wear struct {
 func (w wear) Design(_ *sdk.Call, target sdk.Target) (schemas.Design, error) {
 	b, cutting := circuit.New(0), circuit.Const(1)
 	if port, told := target.Model.Plant.Output("in_pass"); told {
-		cutting = b.Input(plain(port))
+		cutting = b.Input(port.Bare())
 	}
 	land := b.Op(signal.Integrator, nil, b.Scale(cutting, w.Rate/60, 0))
 	for _, effect := range []struct {

@@ -75,8 +75,6 @@ func spanning(port signal.Port, values ...float64) signal.Port {
 	return signal.Port{Name: port.Name, Unit: port.Unit, Min: new(slices.Min(values)), Max: new(slices.Max(values))}
 }
 
-func plain(port signal.Port) signal.Port { return signal.Port{Name: port.Name, Unit: port.Unit} }
-
 func design(b *circuit.Builder, summary string) (schemas.Design, error) {
 	return schemas.Design{Program: b.Program(), Nonlinear: "a disturbance is outside the loop", Summary: summary}, nil
 }

@@ -61,7 +61,7 @@ func (d band) within(b *circuit.Builder, call *sdk.Call, target sdk.Target, plac
 		call.Warn("", "Disturbance outside the cut", "%s cuts from %s mm to %s mm and never meets this band. Move the band, or remove it from that process.",
 			target.Process.Address, units.Format(*place.Min), units.Format(*place.Max))
 	}
-	at, inside := b.Input(plain(place)), circuit.Const(1)
+	at, inside := b.Input(place.Bare()), circuit.Const(1)
 	if d.From != nil {
 		inside = b.AtLeast(at, circuit.Const(*d.From))
 	}

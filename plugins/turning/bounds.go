@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/schemas"
 )
 
@@ -15,7 +16,7 @@ func (o *operation) boundByFinish(tool equipment.Insert, wanted finish) {
 		low, high := 0.0, 100*mm
 		for range 60 {
 			middle := (low + high) / 2
-			if ra, _ := o.job.Law.Edge.Roughness(middle, or(tool.MinorEdgeAngle, usualMinorEdgeAngle)*degree); ra <= 0.9999**wanted.MaxRoughness*micron {
+			if ra, _ := o.job.Law.Edge.Roughness(middle, optional.Or(tool.MinorEdgeAngle, usualMinorEdgeAngle)*degree); ra <= 0.9999**wanted.MaxRoughness*micron {
 				low = middle
 			} else {
 				high = middle
@@ -23,7 +24,7 @@ func (o *operation) boundByFinish(tool equipment.Insert, wanted finish) {
 		}
 		o.bounds = append(o.bounds, schemas.Bound{Output: "feed", Value: low / mm, Reason: "roughness"})
 	}
-	if tightest := min(or(wanted.Tolerance, math.Inf(1)), or(wanted.FormTolerance, math.Inf(1))); !o.job.Plunge && !math.IsInf(tightest, 1) {
+	if tightest := min(optional.Or(wanted.Tolerance, math.Inf(1)), optional.Or(wanted.FormTolerance, math.Inf(1))); !o.job.Plunge && !math.IsInf(tightest, 1) {
 		o.bounds = append(o.bounds, schemas.Bound{Output: "deflection", Value: tightest / 2, Reason: "accuracy"})
 	}
 }

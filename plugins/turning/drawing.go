@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/units"
 )
@@ -44,14 +45,14 @@ func (d *drawing) addBothSides(label string, style schemas.Style, o outline) {
 
 // draw shows the part in section, with the errors of this cut enlarged.
 func (o *operation) draw(sections []equipment.Section, w wall, cuts []schemas.Curve, tolerance *float64, worst float64) {
-	d := drawing{schemas.Plot{Title: "The part", Drawing: true, X: schemas.Axis{Label: "position from the headstock", Unit: "mm"}, Y: schemas.Axis{Unit: "mm"}}}
+	d := drawing{schemas.Plot{Title: "The part", Drawing: true, X: alongTheShaft, Y: schemas.Axis{Unit: "mm"}}}
 	cutOf := func(s equipment.Section) *schemas.Curve {
 		if at := slices.IndexFunc(cuts, func(c schemas.Curve) bool { return c.X[0] == s.From }); at >= 0 {
 			return &cuts[at]
 		}
 		return nil
 	}
-	room, largest := math.Inf(1), or(tolerance, 0)
+	room, largest := math.Inf(1), optional.Or(tolerance, 0)
 	for _, s := range sections {
 		if curve := cutOf(s); curve != nil {
 			room, largest = min(room, s.Diameter-s.Bore, w.size(s)), max(largest, slices.Max(curve.Y), -slices.Min(curve.Y))
@@ -124,7 +125,7 @@ func (o *operation) drawFixtures(d *drawing, sections []equipment.Section) {
 	}
 	end(0, -1, head.Diameter/2, o.holding != equipment.Centers)
 	if o.holding != equipment.Chuck {
-		end(tail.To, 1, tail.Diameter/2, o.holding == equipment.TwoChucks || o.holding == equipment.ChuckPivot)
+		end(tail.To, 1, tail.Diameter/2, o.grips())
 	}
 	for _, rest := range o.SteadyRests {
 		at := max(slices.IndexFunc(sections, func(s equipment.Section) bool { return rest.Position <= s.To }), 0)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/chipform/chipform/plugins/internal/beam"
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas"
@@ -48,7 +49,7 @@ func (f facing) layOut(call *sdk.Call) (*operation, error) {
 	if err != nil {
 		return nil, err
 	}
-	passes, length := or(f.Passes, 1), f.Workpiece.Length
+	passes, length := optional.Or(f.Passes, 1), f.Workpiece.Length
 	face := in(1, length-float64(passes)*f.Depth)
 	if face < 0.1 {
 		return nil, sdk.Invalid("depth", "Cut leaves no metal", "The shaft is %s long, and the passes take all of it. Cut less.", text(length, "mm"))
@@ -59,7 +60,7 @@ func (f facing) layOut(call *sdk.Call) (*operation, error) {
 		return nil, err
 	}
 	end := sections[first]
-	stop := max(or(f.Diameter, 0), end.Bore)
+	stop := max(optional.Or(f.Diameter, 0), end.Bore)
 	switch through := stop == end.Bore; {
 	case stop >= end.Diameter:
 		return nil, sdk.Invalid("diameter", "Nothing to cut", "The shaft is %s at its tail, so the tool would stop before it touches. Lower the diameter.", text(end.Diameter, "mm"))

@@ -6,6 +6,7 @@ import (
 
 	"github.com/chipform/chipform/plugins/internal/beam"
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas"
@@ -68,7 +69,7 @@ func (g grooving) layOut(call *sdk.Call) (groove, error) {
 	}
 	floor := equipment.Section{From: sections[first].From, To: sections[end-1].To, Bore: sections[first].Bore, BoreError: sections[first].BoreError}
 	top, path := sections[first].Diameter, "diameter"
-	if floor.Diameter = or(g.Diameter, 0); g.Depth != nil {
+	if floor.Diameter = optional.Or(g.Diameter, 0); g.Depth != nil {
 		floor.Diameter, path = in(1, top-2**g.Depth), "depth"
 	}
 	switch {

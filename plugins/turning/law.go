@@ -6,6 +6,7 @@ import (
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/forcelaw"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/units"
@@ -17,7 +18,7 @@ func (o *operation) assume(path, value, source string) {
 
 // chooseLaw builds the force law from the force block and the material library.
 func (o *operation) chooseLaw(enteringAngle, noseRadius, scallop float64, edge equipment.Edge) error {
-	given := or(o.Force, force{})
+	given := optional.Or(o.Force, force{})
 	tables, err := given.tables()
 	if err != nil {
 		return err
@@ -38,8 +39,8 @@ func (o *operation) chooseLaw(enteringAngle, noseRadius, scallop float64, edge e
 	if law.Passive, law.Feed = component("radial", given.RadialRatio), component("axial", given.AxialRatio); o.job.Plunge {
 		law.Passive, law.Feed = law.Feed, law.Passive
 	}
-	law.Pressure, law.Friction = or(given.WearPressure, o.Workpiece.YieldStrength)*megapascal, or(given.WearFriction, 0.5)
-	if o.job.Law, o.job.ChipLag, o.job.Wear = law, or(given.ChipLag, 0), or(edge.FlankWear, 0)*mm; o.job.Wear > 0 {
+	law.Pressure, law.Friction = optional.Or(given.WearPressure, o.Workpiece.YieldStrength)*megapascal, optional.Or(given.WearFriction, 0.5)
+	if o.job.Law, o.job.ChipLag, o.job.Wear = law, optional.Or(given.ChipLag, 0), optional.Or(edge.FlankWear, 0)*mm; o.job.Wear > 0 {
 		o.assumeWearConstants()
 	}
 	// A thinner chip is ploughed and not cut.
@@ -49,7 +50,7 @@ func (o *operation) chooseLaw(enteringAngle, noseRadius, scallop float64, edge e
 }
 
 func (o *operation) assumeWearConstants() {
-	given := or(o.Force, force{})
+	given := optional.Or(o.Force, force{})
 	if given.WearPressure == nil {
 		o.assume("force.wear_pressure", text(o.Workpiece.YieldStrength, "MPa"), "the workpiece's yield strength")
 	}
@@ -80,12 +81,12 @@ func (o *operation) kienzle(given force, enteringAngle float64) (forcelaw.Power,
 		return forcelaw.Power{}, sdk.Invalid("force", "No force law",
 			"The material %q is not in the library, so its cutting force is unknown. Add a force block with kc and mc, or with a handbook block.", o.Workpiece.Material)
 	}
-	library := or(o.Workpiece.Library, equipment.Library{})
+	library := optional.Or(o.Workpiece.Library, equipment.Library{})
 	if given.KC == nil {
-		o.call.Assume(schemas.Assumption{Name: o.call.Address + ".force.kc", Value: text(library.KC, "MPa"), Source: "material library: " + library.Source})
+		o.assume("force.kc", text(library.KC, "MPa"), "material library: "+library.Source)
 	}
 	if given.MC == nil {
 		o.assume("force.mc", units.Format(library.MC), "material library: "+library.Source)
 	}
-	return forcelaw.Kienzle(or(given.KC, library.KC)*megapascal, or(given.MC, library.MC), enteringAngle), nil
+	return forcelaw.Kienzle(optional.Or(given.KC, library.KC)*megapascal, optional.Or(given.MC, library.MC), enteringAngle), nil
 }

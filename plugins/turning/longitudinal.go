@@ -99,7 +99,7 @@ func (l longitudinal) simulate(call *sdk.Call, simulation *sdk.Simulation, wall 
 	route.showFinish(l.finish, results.FormError, results.Roughness)
 	results.cutResults = route.report(outcome)
 	route.draw(sections, wall, cuts, l.Tolerance, results.WorstPosition)
-	route.plotError("Diameter error along the part", schemas.Axis{Label: "position from the headstock", Unit: "mm"}, cuts, l.Tolerance)
+	route.plotError("Diameter error along the part", alongTheShaft, cuts, l.Tolerance)
 	route.plotLoads(outcome)
 	return results, nil
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/chipform/chipform/plugins/internal/beam"
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas"
@@ -28,7 +29,7 @@ type operation struct {
 }
 
 func newOperation(call *sdk.Call, s setup, c conditions) (*operation, error) {
-	o := &operation{setup: s, conditions: c, call: call, holding: or(c.Holding, s.Workpiece.Holding), takesAllowance: true}
+	o := &operation{setup: s, conditions: c, call: call, holding: optional.Or(c.Holding, s.Workpiece.Holding), takesAllowance: true}
 	switch {
 	case c.Speed != nil && c.CuttingSpeed != nil:
 		return nil, sdk.Invalid("cutting_speed", "Speed given twice", "speed and cutting_speed both set the spindle. Remove one.")
@@ -36,8 +37,8 @@ func newOperation(call *sdk.Call, s setup, c conditions) (*operation, error) {
 		return nil, sdk.Invalid("", "No speed", "Give speed, in rpm, or cutting_speed, in m/min.")
 	}
 	o.job = cut.Job{
-		Feed: c.Feed * mm, Clearance: c.Clearance * mm, Speed: or(c.Speed, 0) * perMinute, CuttingSpeed: or(c.CuttingSpeed, 0) * perMinute,
-		TopSpeed: or(s.Machine.MaxSpeed, math.Inf(1)) * perMinute, RapidRate: or(s.Machine.RapidRate, 0) * mmPerMinute,
+		Feed: c.Feed * mm, Clearance: c.Clearance * mm, Speed: optional.Or(c.Speed, 0) * perMinute, CuttingSpeed: optional.Or(c.CuttingSpeed, 0) * perMinute,
+		TopSpeed: optional.Or(s.Machine.MaxSpeed, math.Inf(1)) * perMinute, RapidRate: optional.Or(s.Machine.RapidRate, 0) * mmPerMinute,
 	}
 	if err := o.checkTailstock(); err != nil {
 		return nil, err
@@ -52,12 +53,12 @@ func (o *operation) grips() bool {
 func (o *operation) checkTailstock() error {
 	centred := o.holding == equipment.Centers || o.holding == equipment.ChuckCenter
 	switch {
-	case or(o.Tension, 0) != 0 && !o.grips():
+	case optional.Or(o.Tension, 0) != 0 && !o.grips():
 		return sdk.Invalid("tension", "Holding cannot pull",
 			`The shaft is held by %q, whose tail does not grip it. Use holding = "chuck_pivot" or "two_chucks"; for a tail centre's push, use tailstock_thrust.`, o.holding)
-	case or(o.Eccentricity, 0) != 0 && o.holding != equipment.ChuckPivot:
+	case optional.Or(o.Eccentricity, 0) != 0 && o.holding != equipment.ChuckPivot:
 		return sdk.Invalid("eccentricity", "Holding cannot tilt", `An eccentric pull bends the shaft only if its tail may tilt. Use holding = "chuck_pivot".`)
-	case or(o.TailstockThrust, 0) != 0 && !centred:
+	case optional.Or(o.TailstockThrust, 0) != 0 && !centred:
 		return sdk.Invalid("tailstock_thrust", "No tail centre", "The shaft is held by %q, which has no tail centre. Remove the thrust, or give a tension below 0 for a tail that grips.", o.holding)
 	}
 	return nil
@@ -101,9 +102,9 @@ func (o *operation) hold() error {
 	}
 	o.job.Setup = cut.Setup{
 		Beam: beam.Beam{
-			Modulus: o.Workpiece.Modulus * megapascal, Supports: supports, Rigid: o.Workpiece.Rigid, Tension: or(o.Tension, 0) - or(o.TailstockThrust, 0),
+			Modulus: o.Workpiece.Modulus * megapascal, Supports: supports, Rigid: o.Workpiece.Rigid, Tension: optional.Or(o.Tension, 0) - optional.Or(o.TailstockThrust, 0),
 		},
-		Eccentricity:    or(o.Eccentricity, 0) * mm,
+		Eccentricity:    optional.Or(o.Eccentricity, 0) * mm,
 		ToolCompliance:  1 / ofLathe(lathe.CarriageStiffness, "carriage_stiffness"),
 		AxialCompliance: 1 / ofLathe(lathe.AxialStiffness, "axial_stiffness"),
 	}

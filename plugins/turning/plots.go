@@ -8,6 +8,8 @@ import (
 	"github.com/chipform/chipform/schemas"
 )
 
+var alongTheShaft = schemas.Axis{Label: "position from the headstock", Unit: "mm"}
+
 func (o *operation) plotError(title string, x schemas.Axis, cuts []schemas.Curve, tolerance *float64) {
 	plot := schemas.Plot{Title: title, X: x, Y: schemas.Axis{Label: "error", Unit: "mm", Display: "µm"}}
 	last := cuts[len(cuts)-1]
@@ -26,7 +28,7 @@ func (o *operation) plotError(title string, x schemas.Axis, cuts []schemas.Curve
 
 // plotLoads draws the forces of the heaviest pass, and what gives way under them.
 func (o *operation) plotLoads(out *cut.Outcome) {
-	x := schemas.Axis{Label: "position from the headstock", Unit: "mm"}
+	x := alongTheShaft
 	pass := &o.job.Passes[out.HeaviestPass]
 	place := func(travel float64) float64 { return in(mm, o.job.Position(pass, travel)) }
 	if o.job.Plunge {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas/signal"
 )
@@ -27,7 +28,7 @@ func (o *operation) inputs() []input {
 	lathe := o.Machine
 	lowest, highest := o.job.SpeedRange()
 	// Beyond these speeds the time step would not suit the revolution.
-	slowest, fastest := max(or(lathe.MinSpeed, 0), lowest/perMinute/10), min(or(lathe.MaxSpeed, math.Inf(1)), 3*highest/perMinute)
+	slowest, fastest := max(optional.Or(lathe.MinSpeed, 0), lowest/perMinute/10), min(optional.Or(lathe.MaxSpeed, math.Inf(1)), 3*highest/perMinute)
 	inputs := []input{
 		{signal.Port{Name: "feed_rate", Unit: "mm/min", Min: new(0.0), Max: lathe.MaxFeedRate, Safe: new(0.0)}, mmPerMinute, func(in *cut.Inputs) *float64 { return &in.FeedRate }},
 		{signal.Port{Name: "speed", Unit: "rpm", Min: new(min(slowest, fastest)), Max: &fastest}, perMinute, func(in *cut.Inputs) *float64 { return &in.Speed }},

@@ -7,6 +7,7 @@ import (
 
 	"github.com/chipform/chipform/plugins/internal/beam"
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas"
@@ -73,7 +74,7 @@ func (l longitudinal) span() (from, to float64, err error) {
 	if (l.From == nil) != (l.To == nil) {
 		return 0, 0, sdk.Invalid("", "Range has one end", "One end alone could mean either side of it. Give both from and to; the shaft runs from 0 mm to %s.", text(length, "mm"))
 	}
-	from, to = or(l.From, 0), or(l.To, length)
+	from, to = optional.Or(l.From, 0), optional.Or(l.To, length)
 	path := "to"
 	if from > to {
 		from, to, path = to, from, "from"
@@ -176,7 +177,7 @@ func (r *route) share(l longitudinal) (passes int, target func(size float64, n i
 	case l.Depth == nil && l.Diameter == nil:
 		return 0, nil, sdk.Invalid("", "Nothing to cut", "Give depth, on the radius, or the diameter to cut to.")
 	case l.Diameter == nil:
-		return or(l.Passes, 1), func(size float64, _ int) float64 { return in(1, size-2*sign**l.Depth) }, nil
+		return optional.Or(l.Passes, 1), func(size float64, _ int) float64 { return in(1, size-2*sign**l.Depth) }, nil
 	case l.Depth != nil && l.Passes != nil:
 		return 0, nil, sdk.Invalid("passes", "Passes given twice", "diameter and depth set the number of passes already. Remove one of the three.")
 	}
@@ -190,7 +191,7 @@ func (r *route) share(l longitudinal) (passes int, target func(size float64, n i
 		return 0, nil, sdk.Invalid("diameter", "Nothing to cut", "The nearest size in this range is %s, so a cut to %s would touch nothing. Correct the diameter or the range.",
 			text(*l.Diameter+2*sign*stock, "mm"), text(*l.Diameter, "mm"))
 	}
-	count := float64(or(l.Passes, 1))
+	count := float64(optional.Or(l.Passes, 1))
 	if l.Depth != nil {
 		count = max(1, math.Ceil(stock / *l.Depth - 1e-9))
 	}

@@ -3,6 +3,8 @@ package turning
 import (
 	"math"
 	"strconv"
+
+	"github.com/chipform/chipform/schemas/units"
 )
 
 // One of each of a spec's units, in the units of the physics.
@@ -29,22 +31,12 @@ func in(unit, value float64) float64 {
 
 // text keeps six digits, so that a size given in inches converts back whole.
 func text(value float64, unit string) string {
-	value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', 6, 64), 64)
-	return strconv.FormatFloat(value, 'f', -1, 64) + " " + unit
+	return strconv.FormatFloat(units.Round(value, 6), 'f', -1, 64) + " " + unit
 }
 
 // rounded keeps three digits, which is plenty for a computed value in a note.
-func rounded(value float64) float64 {
-	value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', 3, 64), 64)
-	return value
-}
+func rounded(value float64) float64 { return units.Round(value, 3) }
 
 // nanometres rounds a length in mm, below which there is only the arithmetic's noise.
+// Adding 0 turns −0 into 0.
 func nanometres(length float64) float64 { return math.Round(length*1e6)/1e6 + 0 }
-
-func or[T any](given *T, otherwise T) T {
-	if given == nil {
-		return otherwise
-	}
-	return *given
-}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/units"
@@ -93,7 +94,7 @@ func (o *operation) showFinish(wanted finish, form, roughness float64) {
 }
 
 func (o *operation) roughness(outcome *cut.Outcome, tool equipment.Insert) float64 {
-	ra, sharp := o.job.Law.Edge.Roughness(outcome.HighestFeed, or(tool.MinorEdgeAngle, usualMinorEdgeAngle)*degree)
+	ra, sharp := o.job.Law.Edge.Roughness(outcome.HighestFeed, optional.Or(tool.MinorEdgeAngle, usualMinorEdgeAngle)*degree)
 	if sharp && tool.MinorEdgeAngle == nil {
 		o.call.Assume(schemas.Assumption{Name: tool.Address + ".minor_edge_angle", Value: text(usualMinorEdgeAngle, "deg"), Source: "usual for a turning holder"})
 	}
@@ -139,19 +140,18 @@ func (o *operation) report(out *cut.Outcome) cutResults {
 		figure("cycle_time", "cycle time", r.CycleTime, "s"),
 		noted(figure("cutting_force", "cutting force", r.MaxCuttingForce, "N"), "radial %s, axial %s", text(rounded(r.MaxRadialForce), "N"), text(rounded(r.MaxAxialForce), "N")),
 	)
-	const lighter = "Lower the depth or the feed."
 	power := figure("power", "power", r.MaxPower, "kW")
 	if o.CuttingSpeed == nil {
 		power = noted(power, "at up to %s", text(rounded(r.MaxCuttingSpeed), "m/min"))
 	}
 	o.show(power, limit{"motor", lathe.Power, false, "Lower the speed, the depth or the feed."})
-	o.show(figure("torque", "torque", r.MaxTorque, "N·m"), limit{"spindle", lathe.MaxTorque, false, lighter})
+	o.show(figure("torque", "torque", r.MaxTorque, "N·m"), limit{"spindle", lathe.MaxTorque, false, "Lower the depth or the feed."})
 	o.show(noted(figure("stress", "stress", r.MaxStress, "MPa"), "at %s", text(rounded(out.StressPosition/mm), "mm")),
 		limit{"yield", &o.Workpiece.YieldStrength, false, "The shaft would bend for good. Lower the depth, the feed or the tension, or support it better."})
 	if out.PeakCompression > 0 {
 		o.showBuckling(out.PeakCompression, r.BucklingLoad)
 	}
-	o.call.Show(noted(figure("rise_time", "force rise time", r.RiseTime, "s"), "relative stiffness %.2f", b+0))
+	o.call.Show(noted(figure("rise_time", "force rise time", r.RiseTime, "s"), "relative stiffness %.2f", b+0)) // not −0
 	o.judgeMotion(out)
 	return r
 }

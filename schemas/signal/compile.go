@@ -42,6 +42,8 @@ func Compile(programs []Program, plant Plant, step float64, seed uint64) (*Inter
 	m := &Interpreter{
 		Driven: make([]float64, len(plant.Inputs)),
 		values: make([]float64, sensed+len(w.cells)),
+		// It never grows past this, so deferred may point into it.
+		code:   make([]instruction, 0, len(w.cells)),
 		drives: w.drives, taps: w.taps, step: step,
 	}
 	m.Sensed = m.values[:sensed:sensed]
@@ -64,12 +66,9 @@ func Compile(programs []Program, plant Plant, step float64, seed uint64) (*Inter
 		if in.op == opConstant {
 			m.values[in.out] = in.offset
 		} else if used[in.out] {
-			m.code = append(m.code, in.specialised())
-		}
-	}
-	for i := range m.code {
-		if op := m.code[i].op; op == opDelay || op == opIntegrator || op == opStateSpace {
-			m.deferred = append(m.deferred, &m.code[i])
+			if m.code = append(m.code, in.specialised()); c.node.deferred() {
+				m.deferred = append(m.deferred, &m.code[len(m.code)-1])
+			}
 		}
 	}
 	return m, nil

@@ -21,6 +21,9 @@ type Port struct {
 	Additive bool `json:"additive,omitempty"`
 }
 
+// Bare is the port's name and unit alone, as a program reads or drives it.
+func (p Port) Bare() Port { return Port{Name: p.Name, Unit: p.Unit} }
+
 // Plant is what programs are wired to: a simulated process or a machine.
 type Plant struct {
 	Inputs  []Port `json:"inputs,omitempty"`

@@ -89,7 +89,7 @@ func detect(data []byte) Form {
 		return Form{encoding: utf16LE}
 	case zeros[0] > len(data)/8 && zeros[0] > 8*zeros[1]:
 		return Form{encoding: utf16BE}
-	case mostlyUTF8(data):
+	case utf8.Valid(data) || mostlyUTF8(data):
 		return Form{encoding: unicode.UTF8}
 	}
 	return Form{encoding: codePage(data)}

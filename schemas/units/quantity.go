@@ -98,6 +98,13 @@ func leadingNumber(text string) (value float64, rest string, err error) {
 	return value, text[len(written):], nil
 }
 
+// Round keeps that many significant decimal digits.
+func Round(value float64, digits int) float64 {
+	// The only error is an overflow, and the value is then infinite.
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'g', digits, 64), 64)
+	return rounded
+}
+
 // Format writes a value for people: four significant digits at the most, and
 // no exponent in the range that machining needs.
 func Format(value float64) string {
@@ -110,6 +117,5 @@ func Format(value float64) string {
 	case size >= 1000:
 		return strconv.FormatFloat(value, 'f', 0, 64)
 	}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(value, 'g', 4, 64), 64)
-	return strconv.FormatFloat(rounded, 'f', -1, 64)
+	return strconv.FormatFloat(Round(value, 4), 'f', -1, 64)
 }

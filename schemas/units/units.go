@@ -53,11 +53,17 @@ func Convert(value float64, from, to string) (float64, error) {
 		return value, nil
 	}
 	// Rounding off the last digit makes "1 in" equal 25.4, as a user expects.
-	converted, err := strconv.ParseFloat(strconv.FormatFloat(value*(source.factor/target.factor), 'g', 15, 64), 64)
-	if err != nil || math.IsInf(converted, 0) {
+	converted := Round(value*(source.factor/target.factor), 15)
+	if math.IsInf(converted, 0) {
 		return 0, fmt.Errorf("%g %s is too large to convert to %s", value, from, to)
 	}
 	return converted, nil
+}
+
+// Same reports whether two units are spellings of one.
+func Same(a, b string) bool {
+	factor, err := Convert(1, a, b)
+	return err == nil && factor == 1
 }
 
 // Check reports why text is no unit, or nil if it is one.

@@ -37,13 +37,15 @@ func (p *Polynomial) add(i, j int, value float64) {
 
 // Plus returns p + k·q.
 func (p Polynomial) Plus(k float64, q Polynomial) (sum Polynomial) {
-	for weight, terms := 1.0, []Polynomial{p, q}; len(terms) > 0; weight, terms = k, terms[1:] {
-		for i, row := range terms[0] {
+	include := func(weight float64, term Polynomial) {
+		for i, row := range term {
 			for j, value := range row {
 				sum.add(i, j, weight*value)
 			}
 		}
 	}
+	include(1, p)
+	include(k, q)
 	return sum
 }
 

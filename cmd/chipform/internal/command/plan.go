@@ -102,9 +102,7 @@ func (a *app) apply(ctx context.Context, c *cli.Command) {
 	if a.progress.clear(); !result.Passed {
 		a.status = fails
 	}
-	// A result that is just what was approved need not be printed again.
-	if page := present.NewPage(result, systemOf(c)); approved != nil && c.String("report") == "" && !formats.HasErrors(result.Diagnostics) &&
-		reflect.DeepEqual(page.Sections, approved.Sections) && slices.Equal(page.Outputs, approved.Outputs) {
+	if page := asApproved(c, result, approved); page != nil {
 		page.Comparison = ""
 		a.printer().Verdict(page)
 	} else {
@@ -113,6 +111,17 @@ func (a *app) apply(ctx context.Context, c *cli.Command) {
 	if result.Run != nil && !a.json {
 		fmt.Fprintf(a.stdout, "Recorded in runs/%04d, with seed %d.\n", result.Run.Number, result.Run.Seed)
 	}
+}
+
+// asApproved returns the page of a result that need not be printed again, or nil.
+func asApproved(c *cli.Command, result *formats.Plan, approved *present.Page) *present.Page {
+	if approved == nil || c.String("report") != "" || formats.HasErrors(result.Diagnostics) {
+		return nil
+	}
+	if page := present.NewPage(result, systemOf(c)); reflect.DeepEqual(page.Sections, approved.Sections) && slices.Equal(page.Outputs, approved.Outputs) {
+		return page
+	}
+	return nil
 }
 
 func (a *app) ask(ctx context.Context) error {

@@ -75,8 +75,11 @@ func (a *app) printDiagnostics(diagnostics []formats.Diagnostic) {
 
 // showPlan writes the report, and prints the plan.
 func (a *app) showPlan(c *cli.Command, plan *formats.Plan) {
-	page := present.NewPage(plan, systemOf(c))
-	if plan.Diagnostics = append(plan.Diagnostics, writeReport(c, plan)...); a.json {
+	var page *present.Page
+	if !a.json || c.String("report") != "" {
+		page = present.NewPage(plan, systemOf(c))
+	}
+	if plan.Diagnostics = append(plan.Diagnostics, writeReport(c, plan, page)...); a.json {
 		a.printJSON(plan)
 	} else {
 		a.printPage(c, page, plan.Diagnostics)
@@ -101,12 +104,12 @@ func (a *app) printPage(c *cli.Command, page *present.Page, diagnostics []format
 }
 
 // writeReport writes the page of a plan with errors too, so that an old page cannot pass for new.
-func writeReport(c *cli.Command, plan *formats.Plan) []formats.Diagnostic {
+func writeReport(c *cli.Command, plan *formats.Plan, page *present.Page) []formats.Diagnostic {
 	if c.String("report") == "" {
 		return nil
 	}
 	dir, _ := os.Getwd()
-	return writeFile(c.String("report"), func(w io.Writer) error { return report.Write(w, filepath.Base(dir), plan, systemOf(c)) })
+	return writeFile(c.String("report"), func(w io.Writer) error { return report.Write(w, filepath.Base(dir), plan, page, systemOf(c)) })
 }
 
 func writeFile(path string, fill func(io.Writer) error) []formats.Diagnostic {

@@ -88,7 +88,7 @@ func brief(value any, factor float64) string {
 	case nil:
 		return "null"
 	case float64:
-		rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v*factor, 'g', 6, 64), 64)
+		rounded := units.Round(v*factor, 6)
 		if text := strconv.FormatFloat(rounded, 'f', -1, 64); len(text) <= 12 {
 			return text
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/chipform/chipform/cmd/chipform/internal/present"
 	"github.com/chipform/chipform/schemas"
+	"github.com/chipform/chipform/schemas/units"
 )
 
 // axis maps values to one direction of the picture.
@@ -91,7 +92,7 @@ func (a *axis) addTicks() {
 		if a.log {
 			value, digits = math.Pow(10, value), 3
 		}
-		if value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', digits, 64), 64); value == 0 {
+		if value = units.Round(value, digits); value == 0 {
 			value = 0 // not −0
 		}
 		label := strconv.FormatFloat(value, 'f', -1, 64)

@@ -20,18 +20,18 @@ var (
 	styleSheet string
 )
 
-// Write writes the page. The name is that of the spec.
-func Write(w io.Writer, name string, plan *formats.Plan, system present.System) error {
-	page, err := template.New("page").Funcs(template.FuncMap{"pictures": func(plots []schemas.Plot) pictures { return sortOut(plots, system) }}).Parse(pageSource)
+// Write lays out a plan and its page. The name is that of the spec.
+func Write(w io.Writer, name string, plan *formats.Plan, page *present.Page, system present.System) error {
+	layout, err := template.New("page").Funcs(template.FuncMap{"pictures": func(plots []schemas.Plot) pictures { return sortOut(plots, system) }}).Parse(pageSource)
 	if err != nil {
 		return err
 	}
-	return page.Execute(w, struct {
+	return layout.Execute(w, struct {
 		*present.Page
 		Name  string
 		Plan  *formats.Plan
 		Style template.CSS
-	}{present.NewPage(plan, system), name, plan, template.CSS(styleSheet)})
+	}{page, name, plan, template.CSS(styleSheet)})
 }
 
 // pictures is a section's plots, by their place on the page.

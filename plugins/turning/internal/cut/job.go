@@ -130,10 +130,12 @@ func (j *Job) SpeedAt(p *Pass, travel float64) float64 {
 // Revolutions counts those of all passes at the programmed feed.
 func (j *Job) Revolutions() (count float64) {
 	for i := range j.Passes {
-		count += (j.Passes[i].End()-j.Passes[i].Start()+j.Clearance)/j.Feed + j.Passes[i].Dwell
+		count += j.revolutionsOf(&j.Passes[i])
 	}
 	return count
 }
+
+func (j *Job) revolutionsOf(p *Pass) float64 { return (p.End()-p.Start()+j.Clearance)/j.Feed + p.Dwell }
 
 // SpeedRange returns the lowest and the highest programmed spindle speed.
 func (j *Job) SpeedRange() (lowest, highest float64) {

@@ -94,7 +94,7 @@ func (j *Job) Simulate(step float64, driver Driver) (Outcome, error) {
 		s.programmed = j.Programmed(s.pass, s.pass.Start())
 		s.table = table{job: j, pass: s.pass, buckling: buckling, levels: map[int][]yielding{}}
 		const patience = 100 // times the programmed time
-		turns := (s.pass.End()-s.pass.Start()+s.Clearance)/s.Feed + s.pass.Dwell
+		turns := j.revolutionsOf(s.pass)
 		s.deadline = s.out.CuttingTime + s.out.CycleTime + patience*(turns/s.programmed.Speed+1)
 		if err := errors.Join(s.approach(previous), s.driver.Progress(s.done/s.revolutions)); err != nil {
 			return s.out, err
