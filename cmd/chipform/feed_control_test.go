@@ -245,3 +245,21 @@ func TestAModelThatIsTooFastDoesWorseThanOneTooSlow(t *testing.T) {
 		t.Error("its margins are not null with a reason")
 	}
 }
+
+func TestGainTrackingHoldsTheLoadInEachOfManySimilarPasses(t *testing.T) {
+	t.Parallel()
+	// Each pass turns under 2 % faster than the last, but the sixth 9 % faster than the first.
+	const passes, setpoint = 6, 235
+	spec := rig(hardBand(1), block(`controller "gain_tracking" "c"`, ideal+"setpoint = 235; min_feed = 0.02"))
+	r := try(t, strings.NewReplacer("speed     = 300", "cutting_speed = 60", "depth     = 2", "diameter = 54\npasses = 6").Replace(spec))
+	inBand, settled := r.between("pass", 14, 16), make([]float64, passes)
+	cutting := r.between("in_pass", 14, 16)
+	for i, force := range r.between("cutting_force", 14, 16) {
+		if cutting[i] == 1 {
+			settled[int(inBand[i])-1] = force
+		}
+	}
+	for pass, force := range settled {
+		near(t, fmt.Sprint("the force in the hard band of pass ", pass+1), force, setpoint, 0.03*setpoint)
+	}
+}

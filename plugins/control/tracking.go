@@ -26,7 +26,7 @@ var gainTrackingInfo = sdk.Info{
 type gainTracking struct {
 	feeding
 	ModelOrder        *int     `json:"model_order" range:"[1,2]" doc:"Makes the model one lag, or two. Left out, it is a full copy of drive, cut and sensor."`
-	ModelTimeConstant *float64 `json:"model_time_constant" unit:"s" range:"[1e-5,1000]" doc:"The model's mean lag, to which its times are scaled. Left out, it is the plant's. Too slow does little harm, and too fast much."`
+	ModelTimeConstant *float64 `json:"model_time_constant" unit:"s" range:"[1e-5,1000]" doc:"The model's mean lag, to which its times are scaled. Left out, it is the plant's. Too slow makes it sluggish; too fast makes it undershoot, and then ring."`
 }
 
 const leastHasNoModel = "sending the least command of a revolution has no linear equivalent"
@@ -76,6 +76,24 @@ func stretched(response signal.Transfer, times float64) signal.Transfer {
 	return circuit.AllPole(1, times*response.Numerator[0].Delay, c[1:]...)
 }
 
+// shareModels gives, for each pass, the pass whose model it uses, or −1 if it has
+// no load. A model's delays are fixed, so only passes of nearly one speed share it.
+func (l *loop) shareModels(tuned []point, loaded []float64) []int {
+	modelOf := slices.Repeat([]int{-1}, len(tuned))
+	for pass, p := range tuned {
+		if loaded[pass] == 0 || modelOf[pass] >= 0 {
+			continue
+		}
+		modelOf[pass] = pass
+		for other, q := range tuned {
+			if loaded[other] != 0 && modelOf[other] < 0 && math.Abs(q.Period/p.Period-1) < 0.02 && math.Abs(l.lagOf(q)-l.lagOf(p)) < 0.05*p.Period {
+				modelOf[other] = pass
+			}
+		}
+	}
+	return modelOf
+}
+
 func (t gainTracking) Design(call *sdk.Call, target sdk.Target) (schemas.Design, error) {
 	l, err := t.prepareFor(call, target)
 	if err != nil {
@@ -88,13 +106,9 @@ func (t gainTracking) Design(call *sdk.Call, target sdk.Target) (schemas.Design,
 	for pass := range tuned {
 		tuned[pass], loaded[pass] = l.steepest(l.working, pass)
 	}
-	// A model's delays are fixed, so each distinct spindle speed has a model of its own.
-	least := working
+	least, modelOf := working, l.shareModels(tuned, loaded)
 	for pass, p := range tuned {
-		alike := func(other point) bool {
-			return math.Abs(other.Period/p.Period-1) < 0.02 && math.Abs(l.lagOf(other)-l.lagOf(p)) < 0.05*p.Period
-		}
-		if loaded[pass] == 0 || slices.IndexFunc(tuned, alike) < pass {
+		if modelOf[pass] != pass {
 			continue
 		}
 		expected := t.model(g, p, g.Delay(g.Times(sent, g.inPass), 0, 0))
@@ -102,7 +116,7 @@ func (t gainTracking) Design(call *sdk.Call, target sdk.Target) (schemas.Design,
 		wanted := g.Over(g.Times(goal, expected), g.Op(signal.Max, nil, reading, g.Scale(goal, 1e-9, 0)))
 		wanted = g.If(g.AtLeast(expected, g.Scale(low, 0.5, 0)), wanted, working)
 		inUse := g.perPass(func(other int) float64 {
-			if loaded[other] != 0 && alike(tuned[other]) {
+			if modelOf[other] == pass {
 				return 1
 			}
 			return 0
