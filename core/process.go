@@ -202,8 +202,14 @@ func (p *process) simulate(designs []schemas.Design, sinks ...sink) (schemas.Out
 		}
 		return err
 	})}
-	reply, err := p.call(p.block, p.block, events, asking(protocol.Plugin.Simulate,
-		protocol.SimulateRequest{Process: p.block.Block, Programs: programsOf(designs), Seed: p.seed, Trace: len(sinks) > 0}))
+	request := protocol.SimulateRequest{Process: p.block.Block, Programs: programsOf(designs), Seed: p.seed, Trace: len(sinks) > 0}
+	for _, design := range designs {
+		request.Linear = append(request.Linear, design.Linear...)
+	}
+	for _, design := range p.record.Designs {
+		request.Attachments = append(request.Attachments, design.Attachments...)
+	}
+	reply, err := p.call(p.block, p.block, events, asking(protocol.Plugin.Simulate, request))
 	if err == nil {
 		err = p.fail(p.block, p.block, brokenReply(checkOutcome(reply.Outcome, p.block.schema.Results)))
 	}

@@ -8,6 +8,31 @@ type Model struct {
 	// Stations follow the cut in time.
 	Stations []Station `json:"stations,omitempty"`
 	Bounds   []Bound   `json:"bounds,omitempty"`
+	// Modes are those of tool and workpiece, before they touch.
+	Modes []Mode `json:"modes,omitempty"`
+}
+
+// Mode is one way in which the tool or the workpiece vibrates.
+type Mode struct {
+	// Name is also that of a point which moves with this mode alone.
+	Name      string  `json:"name"`
+	Frequency float64 `json:"frequency"`
+	Damping   float64 `json:"damping"`
+	// Compliance is the mode's static one at the cut, in µm/N, where it is greatest.
+	Compliance float64 `json:"compliance"`
+	// Shape is by point, for a modal mass of 1 kg. For a point P the plant has the
+	// outputs P, P_velocity and P_acceleration, and the input P_force.
+	Shape map[string]float64 `json:"shape,omitempty"`
+}
+
+// Attachment is a mass on a spring that an actuator mounts at a point. The point's
+// force then acts across the spring. It is there with and without control.
+type Attachment struct {
+	Point string `json:"point"`
+	// Mass is in kg and Stiffness in N/µm. Damping is their ratio on a fixed base.
+	Mass      float64 `json:"mass"`
+	Stiffness float64 `json:"stiffness"`
+	Damping   float64 `json:"damping"`
 }
 
 // Bound is a limit on the size of an output of the plant, which a controller
@@ -74,5 +99,6 @@ type Design struct {
 	Linear    []signal.Response `json:"linear,omitempty"`
 	Nonlinear string            `json:"nonlinear,omitempty"`
 	// Summary says in a few words what the program does.
-	Summary string `json:"summary,omitempty"`
+	Summary     string       `json:"summary,omitempty"`
+	Attachments []Attachment `json:"attachments,omitempty"`
 }

@@ -130,6 +130,8 @@ func responseOf(node signal.Node, input int, nodes map[string]signal.Node, perio
 		return func(s complex128) complex128 {
 			return (1 - delay(s, count*period)) / (1 - delay(s, period)) / complex(count, 0)
 		}
+	case signal.FIR:
+		return sampledFilter(node.Weights, period, 0).At
 	case signal.Integrator:
 		if input == 0 {
 			return func(s complex128) complex128 { return complex(period, 0) / (1/delay(s, period) - 1) }
@@ -217,4 +219,13 @@ func eliminate(rows [][]complex128) (determinant complex128) {
 		}
 	}
 	return determinant
+}
+
+// sampledFilter is the response of a FIR filter whose output comes a further delay late.
+func sampledFilter(weights []float64, period, late float64) signal.Transfer {
+	filter := signal.Transfer{Denominator: []signal.Term{{Coefficients: []float64{1}}}}
+	for k, weight := range weights {
+		filter.Numerator = append(filter.Numerator, signal.Term{Delay: float64(k)*period + late, Coefficients: []float64{weight}})
+	}
+	return filter
 }

@@ -104,7 +104,7 @@ func (d dispatcher) Simulate(ctx context.Context, r protocol.SimulateRequest, ev
 		if t.simulate == nil {
 			return false, nil
 		}
-		simulation := &Simulation{Programs: r.Programs, Seed: r.Seed}
+		simulation := &Simulation{Programs: r.Programs, Seed: r.Seed, Linear: r.Linear, Attachments: r.Attachments}
 		if r.Trace {
 			simulation.send = events.Samples
 		}

@@ -25,6 +25,10 @@ type Simulation struct {
 	// and stepped with the cut.
 	Programs []signal.Program
 	Seed     uint64
+	// Linear holds the programs' linear equivalents, to judge stability with.
+	Linear []signal.Response
+	// Attachments are mounted on the tool or the workpiece.
+	Attachments []schemas.Attachment
 
 	send func(schemas.Samples) error // nil when no trace is wanted
 }

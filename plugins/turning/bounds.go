@@ -5,6 +5,7 @@ import (
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/optional"
+	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/schemas"
 )
 
@@ -13,16 +14,16 @@ const usualMinorEdgeAngle = 5
 func (o *operation) boundByFinish(tool equipment.Insert, wanted finish) {
 	if wanted.MaxRoughness != nil {
 		// Ra rises with the feed, but for a jump where the nose no longer spans it.
-		low, high := 0.0, 100*mm
+		low, high := 0.0, 100*si.MM
 		for range 60 {
 			middle := (low + high) / 2
-			if ra, _ := o.job.Law.Edge.Roughness(middle, optional.Or(tool.MinorEdgeAngle, usualMinorEdgeAngle)*degree); ra <= 0.9999**wanted.MaxRoughness*micron {
+			if ra, _ := o.job.Law.Edge.Roughness(middle, optional.Or(tool.MinorEdgeAngle, usualMinorEdgeAngle)*si.Degree); ra <= 0.9999**wanted.MaxRoughness*si.Micron {
 				low = middle
 			} else {
 				high = middle
 			}
 		}
-		o.bounds = append(o.bounds, schemas.Bound{Output: "feed", Value: low / mm, Reason: "roughness"})
+		o.bounds = append(o.bounds, schemas.Bound{Output: "feed", Value: low / si.MM, Reason: "roughness"})
 	}
 	if tightest := min(optional.Or(wanted.Tolerance, math.Inf(1)), optional.Or(wanted.FormTolerance, math.Inf(1))); !o.job.Plunge && !math.IsInf(tightest, 1) {
 		o.bounds = append(o.bounds, schemas.Bound{Output: "deflection", Value: tightest / 2, Reason: "accuracy"})

@@ -6,6 +6,7 @@ import (
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/optional"
+	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/units"
 )
@@ -13,7 +14,7 @@ import (
 // outline is a polyline in the upper half of the drawing, in mm.
 type outline struct{ x, y []float64 }
 
-func (o *outline) add(x, y float64) { o.x, o.y = append(o.x, x), append(o.y, in(1, y)) }
+func (o *outline) add(x, y float64) { o.x, o.y = append(o.x, x), append(o.y, si.In(1, y)) }
 
 func (o outline) mirrored() (image outline) {
 	for i, x := range o.x {
@@ -90,7 +91,7 @@ func (o *operation) draw(sections []equipment.Section, w wall, cuts []schemas.Cu
 		}
 		if curve != nil && s.From <= worst && worst <= s.To && d.Marks == nil {
 			value := equipment.ErrorAt(curve, worst)
-			d.Marks = []schemas.Mark{{X: worst, Y: radius + gain*value/2, Label: "worst: " + text(rounded(value*mm/micron), "µm")}}
+			d.Marks = []schemas.Mark{{X: worst, Y: radius + gain*value/2, Label: "worst: " + si.Text(si.Rounded(value*si.MM/si.Micron), "µm")}}
 		}
 	}
 	d.addBothSides("programmed", schemas.Reference, wallOf(sections, w, false))

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas/signal"
@@ -71,10 +72,10 @@ func compareWithSine(t *testing.T, o *operation, port input, responses []signal.
 		size = 1
 	}
 	must(o.job.Simulate(step, &script{do: func(n int, state *cut.State, next *cut.Inputs) {
-		*port.field(next) += port.unit * size * math.Cos(omega*(float64(n)+0.5)*step)
+		*port.Field(next) += port.Scale * size * math.Cos(omega*(float64(n)+0.5)*step)
 		for _, output := range outputs {
 			if settled <= n && n < settled+measured {
-				found[output.Name] += cmplx.Rect(output.read(state)/output.unit*2/measured/size, -omega*float64(n)*step)
+				found[output.Name] += cmplx.Rect(output.Read(state)/output.Scale*2/measured/size, -omega*float64(n)*step)
 			}
 		}
 	}}))
@@ -97,7 +98,7 @@ func TestTheStaticGainOfTheTailstock(t *testing.T) {
 	for _, response := range station.Reduced {
 		if nudge := map[string]float64{"tension": 1, "eccentricity": 0.01}[response.Input]; nudge > 0 && response.Output == "radius_error" {
 			question := questionAt(station.Place, response.Input, station.Operating[response.Input]+nudge)
-			moved := o.answer(question, o.inputs(), o.outputs()).Station.Operating["radius_error"] - station.Operating["radius_error"]
+			moved := o.answer(question, o.ports()).Station.Operating["radius_error"] - station.Operating["radius_error"]
 			near(t, response.Input, real(response.Transfer.At(0)), moved/nudge, 0.002)
 			compared++
 		}
@@ -115,12 +116,12 @@ func TestTheToolLeavesTheCutAndFindsTheOldSurface(t *testing.T) {
 	g := must(grooving{setup: l.setup, Tool: equipment.GroovingInsert{Width: 3}, Position: 10, Depth: new(4.0), conditions: l.conditions}.layOut(&sdk.Call{}))
 	// Runout that never repeats, and is larger than the feed, takes the edge out of the metal.
 	out := must(g.job.Simulate(0.1/steps, &script{do: func(n int, state *cut.State, next *cut.Inputs) {
-		next.Runout = -0.5 * mm * (1 - math.Cos(float64(n)*0.0271))
+		next.Runout = -0.5 * si.MM * (1 - math.Cos(float64(n)*0.0271))
 		if removed += state.ChipFeed / steps; state.ChipFeed > 0 {
 			cuts++
 		}
 	}}))
-	near(t, "the chips together", removed, 4*mm-out.Short, 0.002)
+	near(t, "the chips together", removed, 4*si.MM-out.Short, 0.002)
 	if cuts > 20*steps*8/10 {
 		t.Errorf("it cut in %d steps", cuts)
 	}

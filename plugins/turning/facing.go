@@ -6,6 +6,8 @@ import (
 	"github.com/chipform/chipform/plugins/internal/beam"
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/optional"
+	"github.com/chipform/chipform/plugins/internal/sheet"
+	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas"
@@ -50,9 +52,9 @@ func (f facing) layOut(call *sdk.Call) (*operation, error) {
 		return nil, err
 	}
 	passes, length := optional.Or(f.Passes, 1), f.Workpiece.Length
-	face := in(1, length-float64(passes)*f.Depth)
+	face := si.In(1, length-float64(passes)*f.Depth)
 	if face < 0.1 {
-		return nil, sdk.Invalid("depth", "Cut leaves no metal", "The shaft is %s long, and the passes take all of it. Cut less.", text(length, "mm"))
+		return nil, sdk.Invalid("depth", "Cut leaves no metal", "The shaft is %s long, and the passes take all of it. Cut less.", si.Text(length, "mm"))
 	}
 	sections := equipment.Split(f.Workpiece.Sections, face)
 	first, _, err := evenBetween(sections, face, length, "depth")
@@ -63,7 +65,7 @@ func (f facing) layOut(call *sdk.Call) (*operation, error) {
 	stop := max(optional.Or(f.Diameter, 0), end.Bore)
 	switch through := stop == end.Bore; {
 	case stop >= end.Diameter:
-		return nil, sdk.Invalid("diameter", "Nothing to cut", "The shaft is %s at its tail, so the tool would stop before it touches. Lower the diameter.", text(end.Diameter, "mm"))
+		return nil, sdk.Invalid("diameter", "Nothing to cut", "The shaft is %s at its tail, so the tool would stop before it touches. Lower the diameter.", si.Text(end.Diameter, "mm"))
 	case through && o.holding != equipment.Chuck:
 		return nil, sdk.Invalid("holding", "Face is not free", `%q holds the tail, so the tool cannot cross the whole face. Give the diameter to stop at, or set holding = "chuck" in this process.`, o.holding)
 	case stop == 0 && f.CuttingSpeed != nil && f.Machine.MaxSpeed == nil:
@@ -76,12 +78,12 @@ func (f facing) layOut(call *sdk.Call) (*operation, error) {
 	o.job.Plunge, o.job.Stock = true, make([]cut.Profile, 1)
 	shape := segmentsOf(sections)
 	for n := range passes + f.SpringPasses {
-		stretch := cut.Stretch{To: (end.Diameter - stop) * mm / 2, Radius: end.Diameter * mm / 2, Fresh: n == 0}
+		stretch := cut.Stretch{To: (end.Diameter - stop) * si.MM / 2, Radius: end.Diameter * si.MM / 2, Fresh: n == 0}
 		if n < passes {
-			stretch.Depth = f.Depth * mm
+			stretch.Depth = f.Depth * si.MM
 		}
 		o.job.Passes = append(o.job.Passes, cut.Pass{
-			Stretches: []cut.Stretch{stretch}, Origin: (length - float64(min(n+1, passes))*f.Depth) * mm, Spring: n >= passes,
+			Stretches: []cut.Stretch{stretch}, Origin: (length - float64(min(n+1, passes))*f.Depth) * si.MM, Spring: n >= passes,
 			Shape: func(float64) []beam.Segment { return shape },
 		})
 	}
@@ -93,7 +95,7 @@ func evenBetween(sections []equipment.Section, from, to float64, path string) (f
 	first = slices.IndexFunc(sections, func(s equipment.Section) bool { return s.To > from+equipment.Coincident })
 	for end = first; end < len(sections) && sections[end].From < to-equipment.Coincident; end++ {
 		if s := sections[end]; s.Diameter != sections[first].Diameter || s.Bore != sections[first].Bore {
-			return 0, 0, sdk.Invalid(path, "Plunge across a step", "The shaft changes size at %s, within this cut. Keep the cut to one side of the step, or turn the step away first.", text(s.From, "mm"))
+			return 0, 0, sdk.Invalid(path, "Plunge across a step", "The shaft changes size at %s, within this cut. Keep the cut to one side of the step, or turn the step away first.", si.Text(s.From, "mm"))
 		}
 	}
 	return first, end, nil
@@ -114,20 +116,20 @@ func (f facing) Simulate(call *sdk.Call, simulation *sdk.Simulation) (results fa
 	}
 	last := o.job.Passes[len(o.job.Passes)-1]
 	results.Part = o.part(o.after)
-	call.Title("Ø" + text(in(mm, 2*last.Stretches[0].Radius), "mm") + " at " + text(in(mm, last.Origin), "mm") + ", " + f.Workpiece.Material)
+	call.Title("Ø" + si.Text(si.In(si.MM, 2*last.Stretches[0].Radius), "mm") + " at " + si.Text(si.In(si.MM, last.Origin), "mm") + ", " + f.Workpiece.Material)
 	outcome, err := o.run(simulation, &results)
 	if outcome == nil {
 		return results, err
 	}
 	curve := &results.LengthError
 	for i, travel := range slices.Backward(outcome.Left[0].Travel) {
-		curve.X, curve.Y = append(curve.X, in(mm, 2*max(last.Stretches[0].Radius-travel, 0))), append(curve.Y, in(mm, outcome.Left[0].Value[i]))
+		curve.X, curve.Y = append(curve.X, si.In(si.MM, 2*max(last.Stretches[0].Radius-travel, 0))), append(curve.Y, si.In(si.MM, outcome.Left[0].Value[i]))
 	}
 	lowest, highest := slices.Min(curve.Y), slices.Max(curve.Y)
-	results.MaxLengthError, results.FormError, results.Roughness = max(highest, -lowest), in(1, highest-lowest), o.roughness(outcome, f.Tool)
+	results.MaxLengthError, results.FormError, results.Roughness = max(highest, -lowest), si.In(1, highest-lowest), o.roughness(outcome, f.Tool)
 
-	o.show(schemas.Figure{Name: "length_error", Label: "length error", Value: &results.MaxLengthError, Unit: "mm", Display: "µm", Curve: "length_error"},
-		limit{"tolerance", f.Tolerance, false, "Face with less depth or feed, or add a spring pass."})
+	sheet.Show(o.call, schemas.Figure{Name: "length_error", Label: "length error", Value: &results.MaxLengthError, Unit: "mm", Display: "µm", Curve: "length_error"},
+		sheet.AtMost("tolerance", f.Tolerance, "Face with less depth or feed, or add a spring pass."))
 	o.showFinish(f.finish, results.FormError, results.Roughness)
 	results.cutResults = o.report(outcome)
 	o.draw(o.after, outside, nil, nil, 0)

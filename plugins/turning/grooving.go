@@ -7,6 +7,8 @@ import (
 	"github.com/chipform/chipform/plugins/internal/beam"
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/optional"
+	"github.com/chipform/chipform/plugins/internal/sheet"
+	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas"
@@ -54,13 +56,13 @@ func (g grooving) layOut(call *sdk.Call) (groove, error) {
 	if err != nil {
 		return groove{}, err
 	}
-	from, to := in(1, g.Position-g.Tool.Width/2), in(1, g.Position+g.Tool.Width/2)
+	from, to := si.In(1, g.Position-g.Tool.Width/2), si.In(1, g.Position+g.Tool.Width/2)
 	switch {
 	case (g.Depth == nil) == (g.Diameter == nil):
 		return groove{}, sdk.Invalid("diameter", "Groove needs one size", "Give either depth, on the radius, or the diameter of the floor.")
 	case from < -equipment.Coincident || to > g.Workpiece.Length+equipment.Coincident:
 		return groove{}, sdk.Invalid("position", "Cut beyond the shaft", "The groove runs from %s to %s, and the shaft from 0 mm to %s. position is the groove's middle.",
-			text(from, "mm"), text(to, "mm"), text(g.Workpiece.Length, "mm"))
+			si.Text(from, "mm"), si.Text(to, "mm"), si.Text(g.Workpiece.Length, "mm"))
 	}
 	sections := equipment.Split(g.Workpiece.Sections, from, to)
 	first, end, err := evenBetween(sections, from, to, "position")
@@ -70,22 +72,22 @@ func (g grooving) layOut(call *sdk.Call) (groove, error) {
 	floor := equipment.Section{From: sections[first].From, To: sections[end-1].To, Bore: sections[first].Bore, BoreError: sections[first].BoreError}
 	top, path := sections[first].Diameter, "diameter"
 	if floor.Diameter = optional.Or(g.Diameter, 0); g.Depth != nil {
-		floor.Diameter, path = in(1, top-2**g.Depth), "depth"
+		floor.Diameter, path = si.In(1, top-2**g.Depth), "depth"
 	}
 	switch {
 	case floor.Diameter >= top:
-		return groove{}, sdk.Invalid(path, "Nothing to cut", "The shaft is %s here. Make the groove's diameter smaller.", text(top, "mm"))
+		return groove{}, sdk.Invalid(path, "Nothing to cut", "The shaft is %s here. Make the groove's diameter smaller.", si.Text(top, "mm"))
 	case floor.Diameter <= floor.Bore+equipment.Coincident:
-		return groove{}, sdk.Invalid(path, "Cut leaves no metal", "The wall is %s thick here, and the groove goes through it. Parting off is not modelled, so cut less.", text((top-floor.Bore)/2, "mm"))
+		return groove{}, sdk.Invalid(path, "Cut leaves no metal", "The wall is %s thick here, and the groove goes through it. Parting off is not modelled, so cut less.", si.Text((top-floor.Bore)/2, "mm"))
 	}
 	o.after = slices.Replace(sections, first, end, floor)
 	o.job.Plunge, o.job.Stock, o.takesAllowance = true, make([]cut.Profile, 1), false
 	o.job.Passes = []cut.Pass{{
-		Stretches: []cut.Stretch{{To: (top - floor.Diameter) * mm / 2, Depth: g.Tool.Width * mm, Radius: top * mm / 2}},
-		Dwell:     g.DwellRevolutions, Origin: g.Position * mm,
+		Stretches: []cut.Stretch{{To: (top - floor.Diameter) * si.MM / 2, Depth: g.Tool.Width * si.MM, Radius: top * si.MM / 2}},
+		Dwell:     g.DwellRevolutions, Origin: g.Position * si.MM,
 		Shape: func(travel float64) []beam.Segment {
 			segments := segmentsOf(o.after)
-			segments[first].Diameter = top*mm - 2*travel
+			segments[first].Diameter = top*si.MM - 2*travel
 			return segments
 		},
 	}}
@@ -113,19 +115,19 @@ func (g grooving) Simulate(call *sdk.Call, simulation *sdk.Simulation) (results 
 	sections := slices.Clone(o.after)
 	floor := &sections[o.floor]
 	results.Part = o.part(o.after)
-	call.Title("Ø" + text(floor.Diameter, "mm") + " × " + text(g.Tool.Width, "mm") + " at " + text(g.Position, "mm") + ", " + g.Workpiece.Material)
+	call.Title("Ø" + si.Text(floor.Diameter, "mm") + " × " + si.Text(g.Tool.Width, "mm") + " at " + si.Text(g.Position, "mm") + ", " + g.Workpiece.Material)
 	outcome, err := o.run(simulation, &results)
 	if outcome == nil {
 		return results, err
 	}
-	oversize := nanometres(2 * outcome.Short / mm)
+	oversize := si.Nanometres(2 * outcome.Short / si.MM)
 	floor.DiameterError = &schemas.Curve{X: []float64{floor.From, floor.To}, Y: []float64{oversize, oversize}}
 	cuts := []schemas.Curve{*floor.DiameterError}
 	results.Part, results.sizeResults = o.part(sections), sizeOf(cuts)
 	results.WorstPosition = g.Position
 
-	o.show(schemas.Figure{Name: "diameter_error", Label: "diameter error", Value: &results.MaxDiameterError, Unit: "mm", Display: "µm", Note: "at the floor, after the dwell"},
-		limit{"tolerance", g.Tolerance, false, "Raise dwell_revolutions, lower the feed, or support the shaft near the groove."})
+	sheet.Show(o.call, schemas.Figure{Name: "diameter_error", Label: "diameter error", Value: &results.MaxDiameterError, Unit: "mm", Display: "µm", Note: "at the floor, after the dwell"},
+		sheet.AtMost("tolerance", g.Tolerance, "Raise dwell_revolutions, lower the feed, or support the shaft near the groove."))
 	results.cutResults = o.report(outcome)
 	o.draw(sections, outside, cuts, g.Tolerance, g.Position)
 	o.plotLoads(outcome)

@@ -7,6 +7,7 @@ import (
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/forcelaw"
 	"github.com/chipform/chipform/plugins/internal/optional"
+	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/units"
@@ -39,8 +40,8 @@ func (o *operation) chooseLaw(enteringAngle, noseRadius, scallop float64, edge e
 	if law.Passive, law.Feed = component("radial", given.RadialRatio), component("axial", given.AxialRatio); o.job.Plunge {
 		law.Passive, law.Feed = law.Feed, law.Passive
 	}
-	law.Pressure, law.Friction = optional.Or(given.WearPressure, o.Workpiece.YieldStrength)*megapascal, optional.Or(given.WearFriction, 0.5)
-	if o.job.Law, o.job.ChipLag, o.job.Wear = law, optional.Or(given.ChipLag, 0), optional.Or(edge.FlankWear, 0)*mm; o.job.Wear > 0 {
+	law.Pressure, law.Friction = optional.Or(given.WearPressure, o.Workpiece.YieldStrength)*si.Megapascal, optional.Or(given.WearFriction, 0.5)
+	if o.job.Law, o.job.ChipLag, o.job.Wear = law, optional.Or(given.ChipLag, 0), optional.Or(edge.FlankWear, 0)*si.MM; o.job.Wear > 0 {
 		o.assumeWearConstants()
 	}
 	// A thinner chip is ploughed and not cut.
@@ -52,7 +53,7 @@ func (o *operation) chooseLaw(enteringAngle, noseRadius, scallop float64, edge e
 func (o *operation) assumeWearConstants() {
 	given := optional.Or(o.Force, force{})
 	if given.WearPressure == nil {
-		o.assume("force.wear_pressure", text(o.Workpiece.YieldStrength, "MPa"), "the workpiece's yield strength")
+		o.assume("force.wear_pressure", si.Text(o.Workpiece.YieldStrength, "MPa"), "the workpiece's yield strength")
 	}
 	if given.WearFriction == nil {
 		o.assume("force.wear_friction", units.Format(o.job.Law.Friction), "typical of dry sliding")
@@ -83,10 +84,10 @@ func (o *operation) kienzle(given force, enteringAngle float64) (forcelaw.Power,
 	}
 	library := optional.Or(o.Workpiece.Library, equipment.Library{})
 	if given.KC == nil {
-		o.assume("force.kc", text(library.KC, "MPa"), "material library: "+library.Source)
+		o.assume("force.kc", si.Text(library.KC, "MPa"), "material library: "+library.Source)
 	}
 	if given.MC == nil {
 		o.assume("force.mc", units.Format(library.MC), "material library: "+library.Source)
 	}
-	return forcelaw.Kienzle(optional.Or(given.KC, library.KC)*megapascal, optional.Or(given.MC, library.MC), enteringAngle), nil
+	return forcelaw.Kienzle(optional.Or(given.KC, library.KC)*si.Megapascal, optional.Or(given.MC, library.MC), enteringAngle), nil
 }

@@ -2,6 +2,7 @@ package turning
 
 import (
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 )
@@ -95,7 +96,7 @@ func (l longitudinal) simulate(call *sdk.Call, simulation *sdk.Simulation, wall 
 	results.formResults = formOf(cuts)
 	results.Roughness = route.roughness(outcome, l.Tool)
 
-	route.showSize(results.sizeResults, l.Tolerance, results.FormShape+", worst at "+text(rounded(results.WorstPosition), "mm"))
+	route.showSize(results.sizeResults, l.Tolerance, results.FormShape+", worst at "+si.Text(si.Rounded(results.WorstPosition), "mm"))
 	route.showFinish(l.finish, results.FormError, results.Roughness)
 	results.cutResults = route.report(outcome)
 	route.draw(sections, wall, cuts, l.Tolerance, results.WorstPosition)

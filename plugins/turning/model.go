@@ -2,8 +2,8 @@ package turning
 
 import (
 	"fmt"
-	"slices"
 
+	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas"
 )
@@ -29,17 +29,17 @@ func answersTo(questions []schemas.Question) func(laidOut, error) ([]schemas.Ans
 			return nil, err
 		}
 		o := process.base()
-		inputs, outputs := o.inputs(), o.outputs()
+		ports := o.ports()
 		for _, question := range questions {
-			answers = append(answers, o.answer(question, inputs, outputs))
+			answers = append(answers, o.answer(question, ports))
 		}
 		return answers, nil
 	}
 }
 
 func (o *operation) model(withStations bool) (schemas.Model, error) {
-	inputs, outputs := o.inputs(), o.outputs()
-	model := schemas.Model{Plant: plantOf(inputs, outputs), Bounds: o.allBounds()}
+	ports := o.ports()
+	model := schemas.Model{Plant: ports.Plant(), Bounds: o.allBounds()}
 	if _, _, err := o.timing(nil); err != nil || !withStations || o.buckled() {
 		return model, err
 	}
@@ -50,7 +50,7 @@ func (o *operation) model(withStations bool) (schemas.Model, error) {
 			if err != nil {
 				return model, explain(err)
 			}
-			model.Stations = append(model.Stations, o.station(travel, &state, linear, linearInputs, inputs, outputs))
+			model.Stations = append(model.Stations, o.station(travel, &state, linear, linearInputs, ports))
 		}
 		if err := o.call.Progress(float64(n)/float64(len(o.job.Passes)), "modelling"); err != nil {
 			return model, err
@@ -59,17 +59,17 @@ func (o *operation) model(withStations bool) (schemas.Model, error) {
 	return model, nil
 }
 
-func (o *operation) station(travel float64, state *cut.State, linear cut.Linear, wanted []string, inputs []input, outputs []output) schemas.Station {
+func (o *operation) station(travel float64, state *cut.State, linear cut.Linear, wanted []string, ports ports) schemas.Station {
 	b := linear.RelativeStiffness()
 	slow, fast := cut.TimeConstants(b, linear.Period)
 	station := schemas.Station{
-		Place: schemas.Place{Pass: state.Pass, Position: in(mm, state.Position), Travel: in(mm, travel)}, Period: linear.Period, Operating: portValues(state, inputs, outputs),
+		Place: schemas.Place{Pass: state.Pass, Position: si.In(si.MM, state.Position), Travel: si.In(si.MM, travel)}, Period: linear.Period, Operating: ports.Values(state, &state.Inputs),
 		Parameters: map[string]float64{
 			"relative_stiffness": b, "slow_time_constant": slow, "fast_time_constant": fast,
-			"clearance": o.Clearance, "programmed_depth": in(mm, o.job.Passes[state.Pass-1].StretchAt(travel).Depth),
+			"clearance": o.Clearance, "programmed_depth": si.In(si.MM, o.job.Passes[state.Pass-1].StretchAt(travel).Depth),
 		},
 	}
-	station.Responses, station.Reduced = o.responses(state, linear, wanted, inputs, outputs)
+	station.Responses, station.Reduced = o.responses(state, linear, wanted, ports)
 	return station
 }
 
@@ -85,37 +85,22 @@ func stationsOf(pass *cut.Pass) (travels []float64) {
 	return travels
 }
 
-func portValues(state *cut.State, inputs []input, outputs []output) map[string]float64 {
-	values := map[string]float64{}
-	for _, port := range inputs {
-		values[port.Name] = *port.field(&state.Inputs) / port.unit
-	}
-	for _, port := range outputs {
-		values[port.Name] = port.read(state) / port.unit
-	}
-	return values
-}
-
-func (o *operation) answer(question schemas.Question, inputs []input, outputs []output) schemas.Answer {
+func (o *operation) answer(question schemas.Question, ports ports) schemas.Answer {
 	n := question.Place.Pass - 1
 	if n < 0 || n >= len(o.job.Passes) {
 		return schemas.Answer{Reason: fmt.Sprintf("there is no pass %d", n+1)}
 	}
 	pass := &o.job.Passes[n]
-	travel := pass.Origin - question.Place.Position*mm
+	travel := pass.Origin - question.Place.Position*si.MM
 	if o.job.Plunge {
-		travel = question.Place.Travel * mm
+		travel = question.Place.Travel * si.MM
 	}
 	if pass.StretchAt(travel) == nil {
-		return schemas.Answer{Reason: "the tool does not cut at " + text(question.Place.Position, "mm")}
+		return schemas.Answer{Reason: "the tool does not cut at " + si.Text(question.Place.Position, "mm")}
 	}
 	asked := o.job.Programmed(pass, travel)
-	for name, value := range question.Inputs {
-		at := slices.IndexFunc(inputs, func(port input) bool { return port.Name == name })
-		if at < 0 {
-			return schemas.Answer{Reason: fmt.Sprintf("the process has no input %q", name)}
-		}
-		*inputs[at].field(&asked) = value * inputs[at].unit
+	if missing := ports.Set(&asked, question.Inputs); missing != "" {
+		return schemas.Answer{Reason: fmt.Sprintf("the process has no input %q", missing)}
 	}
 	if asked.Speed <= 0 {
 		return schemas.Answer{Reason: "the spindle must turn"}
@@ -127,5 +112,5 @@ func (o *operation) answer(question schemas.Question, inputs []input, outputs []
 	if scale, off := question.Scales["relative_stiffness"]; off {
 		linear.Along, linear.Lean = scale*linear.Along, scale*linear.Lean
 	}
-	return schemas.Answer{Station: o.station(travel, &state, linear, question.Linear, inputs, outputs)}
+	return schemas.Answer{Station: o.station(travel, &state, linear, question.Linear, ports)}
 }

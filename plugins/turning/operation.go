@@ -7,6 +7,7 @@ import (
 	"github.com/chipform/chipform/plugins/internal/beam"
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/optional"
+	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas"
@@ -37,8 +38,8 @@ func newOperation(call *sdk.Call, s setup, c conditions) (*operation, error) {
 		return nil, sdk.Invalid("", "No speed", "Give speed, in rpm, or cutting_speed, in m/min.")
 	}
 	o.job = cut.Job{
-		Feed: c.Feed * mm, Clearance: c.Clearance * mm, Speed: optional.Or(c.Speed, 0) * perMinute, CuttingSpeed: optional.Or(c.CuttingSpeed, 0) * perMinute,
-		TopSpeed: optional.Or(s.Machine.MaxSpeed, math.Inf(1)) * perMinute, RapidRate: optional.Or(s.Machine.RapidRate, 0) * mmPerMinute,
+		Feed: c.Feed * si.MM, Clearance: c.Clearance * si.MM, Speed: optional.Or(c.Speed, 0) * si.PerMinute, CuttingSpeed: optional.Or(c.CuttingSpeed, 0) * si.PerMinute,
+		TopSpeed: optional.Or(s.Machine.MaxSpeed, math.Inf(1)) * si.PerMinute, RapidRate: optional.Or(s.Machine.RapidRate, 0) * si.MMPerMinute,
 	}
 	if err := o.checkTailstock(); err != nil {
 		return nil, err
@@ -76,7 +77,7 @@ func (o *operation) stiffness(given *float64, unit float64, name string) float64
 func (o *operation) hold() error {
 	lathe, length := o.Machine, o.Workpiece.Length
 	ofLathe := func(given *float64, name string) float64 {
-		return o.stiffness(given, newtonPerUm, lathe.Address+"."+name)
+		return o.stiffness(given, si.NewtonPerUm, lathe.Address+"."+name)
 	}
 	head := beam.Support{Stiffness: ofLathe(lathe.HeadstockStiffness, "headstock_stiffness")}
 	if o.holding != equipment.Centers {
@@ -84,7 +85,7 @@ func (o *operation) hold() error {
 	}
 	supports := []beam.Support{head}
 	if o.holding != equipment.Chuck {
-		supports = append(supports, beam.Support{At: length * mm, Stiffness: ofLathe(lathe.TailstockStiffness, "tailstock_stiffness")})
+		supports = append(supports, beam.Support{At: length * si.MM, Stiffness: ofLathe(lathe.TailstockStiffness, "tailstock_stiffness")})
 	}
 	if o.holding == equipment.TwoChucks {
 		supports[1].Tilt = head.Tilt
@@ -96,20 +97,20 @@ func (o *operation) hold() error {
 			return sdk.Invalid(path, "Too many rests", "The limit is %d steady rests. Remove some.", mostRests)
 		}
 		if rest.Position > length+equipment.Coincident {
-			return sdk.Invalid(path+".position", "Rest beyond the shaft", "The shaft ends at %s, and this rest is at %s. Measure it from the headstock end.", text(length, "mm"), text(rest.Position, "mm"))
+			return sdk.Invalid(path+".position", "Rest beyond the shaft", "The shaft ends at %s, and this rest is at %s. Measure it from the headstock end.", si.Text(length, "mm"), si.Text(rest.Position, "mm"))
 		}
-		supports = append(supports, beam.Support{At: min(rest.Position, length) * mm, Stiffness: o.stiffness(rest.Stiffness, newtonPerUm, o.call.Address+"."+path+".stiffness")})
+		supports = append(supports, beam.Support{At: min(rest.Position, length) * si.MM, Stiffness: o.stiffness(rest.Stiffness, si.NewtonPerUm, o.call.Address+"."+path+".stiffness")})
 	}
 	o.job.Setup = cut.Setup{
 		Beam: beam.Beam{
-			Modulus: o.Workpiece.Modulus * megapascal, Supports: supports, Rigid: o.Workpiece.Rigid, Tension: optional.Or(o.Tension, 0) - optional.Or(o.TailstockThrust, 0),
+			Modulus: o.Workpiece.Modulus * si.Megapascal, Supports: supports, Rigid: o.Workpiece.Rigid, Tension: optional.Or(o.Tension, 0) - optional.Or(o.TailstockThrust, 0),
 		},
-		Eccentricity:    optional.Or(o.Eccentricity, 0) * mm,
+		Eccentricity:    optional.Or(o.Eccentricity, 0) * si.MM,
 		ToolCompliance:  1 / ofLathe(lathe.CarriageStiffness, "carriage_stiffness"),
 		AxialCompliance: 1 / ofLathe(lathe.AxialStiffness, "axial_stiffness"),
 	}
 	if rest := o.FollowerRest; rest != nil {
-		o.job.Setup.Follower = &beam.Support{At: rest.Offset * mm, Stiffness: o.stiffness(rest.Stiffness, newtonPerUm, o.call.Address+".follower_rest.stiffness")}
+		o.job.Setup.Follower = &beam.Support{At: rest.Offset * si.MM, Stiffness: o.stiffness(rest.Stiffness, si.NewtonPerUm, o.call.Address+".follower_rest.stiffness")}
 	}
 	return nil
 }
@@ -117,16 +118,16 @@ func (o *operation) hold() error {
 // mount puts an insert into the set-up, on its bar if it has one.
 func (o *operation) mount(tool equipment.Insert, wanted finish) error {
 	if bar := tool.Bar; bar != nil {
-		rigidity := bar.Modulus * megapascal * beam.Segment{Diameter: bar.Diameter * mm}.SecondMoment()
-		o.job.Setup.ToolCompliance += math.Pow(bar.Overhang*mm, 3) / (3 * rigidity)
+		rigidity := bar.Modulus * si.Megapascal * beam.Segment{Diameter: bar.Diameter * si.MM}.SecondMoment()
+		o.job.Setup.ToolCompliance += math.Pow(bar.Overhang*si.MM, 3) / (3 * rigidity)
 	}
-	err := o.chooseLaw(tool.EnteringAngle*degree, tool.NoseRadius*mm, o.job.Feed/2, tool.Edge)
+	err := o.chooseLaw(tool.EnteringAngle*si.Degree, tool.NoseRadius*si.MM, o.job.Feed/2, tool.Edge)
 	o.boundByFinish(tool, wanted)
 	return err
 }
 
 func segmentOf(s equipment.Section) beam.Segment {
-	return beam.Segment{End: s.To * mm, Diameter: s.Diameter * mm, Bore: s.Bore * mm}
+	return beam.Segment{End: s.To * si.MM, Diameter: s.Diameter * si.MM, Bore: s.Bore * si.MM}
 }
 
 func segmentsOf(sections []equipment.Section) []beam.Segment {

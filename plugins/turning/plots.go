@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas"
 )
@@ -30,14 +31,14 @@ func (o *operation) plotError(title string, x schemas.Axis, cuts []schemas.Curve
 func (o *operation) plotLoads(out *cut.Outcome) {
 	x := alongTheShaft
 	pass := &o.job.Passes[out.HeaviestPass]
-	place := func(travel float64) float64 { return in(mm, o.job.Position(pass, travel)) }
+	place := func(travel float64) float64 { return si.In(si.MM, o.job.Position(pass, travel)) }
 	if o.job.Plunge {
-		x.Label, place = "diameter at the tool", func(travel float64) float64 { return in(mm, 2*(pass.Stretches[0].Radius-travel)) }
+		x.Label, place = "diameter at the tool", func(travel float64) float64 { return si.In(si.MM, 2*(pass.Stretches[0].Radius-travel)) }
 	}
 	series := []schemas.Series{{Label: "cutting"}, {Label: "radial"}, {Label: "axial"}}
 	for _, load := range slices.Backward(out.Loads) {
 		for i, force := range []float64{load.Forces.Cutting, load.Forces.Radial, load.Forces.Axial} {
-			series[i].Style, series[i].X, series[i].Y = schemas.Line, append(series[i].X, place(load.Travel)), append(series[i].Y, in(1, force))
+			series[i].Style, series[i].X, series[i].Y = schemas.Line, append(series[i].X, place(load.Travel)), append(series[i].Y, si.In(1, force))
 		}
 	}
 	series = append(series, schemas.Series{Style: schemas.Reference, X: []float64{place(pass.End()), place(pass.Start())}, Y: []float64{0, 0}})
@@ -53,7 +54,7 @@ func (o *operation) plotLoads(out *cut.Outcome) {
 	}
 	compliance := schemas.Series{Style: schemas.Line}
 	for i, travel := range slices.Backward(profile.Travel) {
-		compliance.X, compliance.Y = append(compliance.X, place(travel)), append(compliance.Y, in(micron, profile.Value[i]))
+		compliance.X, compliance.Y = append(compliance.X, place(travel)), append(compliance.Y, si.In(si.Micron, profile.Value[i]))
 	}
 	o.call.Plot(schemas.Plot{
 		Title: "Compliance at the tool", Caption: "Shaft, supports and tool together, across the axis.",

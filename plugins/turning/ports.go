@@ -4,51 +4,46 @@ import (
 	"math"
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/harness"
 	"github.com/chipform/chipform/plugins/internal/optional"
+	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas/signal"
 )
 
-// input is a port that a program may drive.
-type input struct {
-	signal.Port
-	// unit is one of the port's units in SI.
-	unit  float64
-	field func(*cut.Inputs) *float64
-}
+type (
+	input  = harness.Input[cut.Inputs]
+	output = harness.Output[cut.State]
+	ports  = harness.Ports[cut.State, cut.Inputs]
+)
 
-// output is a port that a program may read.
-type output struct {
-	signal.Port
-	unit float64
-	read func(*cut.State) float64
-}
+func (o *operation) ports() ports { return ports{Inputs: o.inputs(), Outputs: o.outputs()} }
 
 func (o *operation) inputs() []input {
 	lathe := o.Machine
 	lowest, highest := o.job.SpeedRange()
 	// Beyond these speeds the time step would not suit the revolution.
-	slowest, fastest := max(optional.Or(lathe.MinSpeed, 0), lowest/perMinute/10), min(optional.Or(lathe.MaxSpeed, math.Inf(1)), 3*highest/perMinute)
+	slowest, fastest := max(optional.Or(lathe.MinSpeed, 0), lowest/si.PerMinute/10), min(optional.Or(lathe.MaxSpeed, math.Inf(1)), 3*highest/si.PerMinute)
 	inputs := []input{
-		{signal.Port{Name: "feed_rate", Unit: "mm/min", Min: new(0.0), Max: lathe.MaxFeedRate, Safe: new(0.0)}, mmPerMinute, func(in *cut.Inputs) *float64 { return &in.FeedRate }},
-		{signal.Port{Name: "speed", Unit: "rpm", Min: new(min(slowest, fastest)), Max: &fastest}, perMinute, func(in *cut.Inputs) *float64 { return &in.Speed }},
-		{signal.Port{Name: "hardness", Unit: "1", Min: new(-1.0), Additive: true}, 1, func(in *cut.Inputs) *float64 { return &in.Hardness }},
-		{signal.Port{Name: "local_hardness", Unit: "1", Min: new(-1.0), Additive: true}, 1, func(in *cut.Inputs) *float64 { return &in.LocalHardness }},
-		{signal.Port{Name: "gap", Unit: "1", Min: new(0.0), Max: new(1.0), Additive: true}, 1, func(in *cut.Inputs) *float64 { return &in.Gap }},
-		{signal.Port{Name: "wear", Unit: "mm", Min: new(0.0), Additive: true}, mm, func(in *cut.Inputs) *float64 { return &in.Wear }},
-		{signal.Port{Name: "offset", Unit: "mm", Additive: true}, mm, func(in *cut.Inputs) *float64 { return &in.Offset }},
-		{signal.Port{Name: "hold", Unit: "1", Additive: true}, 1, func(in *cut.Inputs) *float64 { return &in.Hold }},
-		{signal.Port{Name: "abort", Unit: "1", Additive: true}, 1, func(in *cut.Inputs) *float64 { return &in.Abort }},
-		{signal.Port{Name: "runout", Unit: "mm", Additive: true}, mm, func(in *cut.Inputs) *float64 { return &in.Runout }},
+		harness.In(signal.Port{Name: "feed_rate", Unit: "mm/min", Min: new(0.0), Max: lathe.MaxFeedRate, Safe: new(0.0)}, si.MMPerMinute, func(in *cut.Inputs) *float64 { return &in.FeedRate }),
+		harness.In(signal.Port{Name: "speed", Unit: "rpm", Min: new(min(slowest, fastest)), Max: &fastest}, si.PerMinute, func(in *cut.Inputs) *float64 { return &in.Speed }),
+		harness.In(signal.Port{Name: "hardness", Unit: "1", Min: new(-1.0), Additive: true}, 1, func(in *cut.Inputs) *float64 { return &in.Hardness }),
+		harness.In(signal.Port{Name: "local_hardness", Unit: "1", Min: new(-1.0), Additive: true}, 1, func(in *cut.Inputs) *float64 { return &in.LocalHardness }),
+		harness.In(signal.Port{Name: "gap", Unit: "1", Min: new(0.0), Max: new(1.0), Additive: true}, 1, func(in *cut.Inputs) *float64 { return &in.Gap }),
+		harness.In(signal.Port{Name: "wear", Unit: "mm", Min: new(0.0), Additive: true}, si.MM, func(in *cut.Inputs) *float64 { return &in.Wear }),
+		harness.In(signal.Port{Name: "offset", Unit: "mm", Additive: true}, si.MM, func(in *cut.Inputs) *float64 { return &in.Offset }),
+		harness.In(signal.Port{Name: "hold", Unit: "1", Additive: true}, 1, func(in *cut.Inputs) *float64 { return &in.Hold }),
+		harness.In(signal.Port{Name: "abort", Unit: "1", Additive: true}, 1, func(in *cut.Inputs) *float64 { return &in.Abort }),
+		harness.In(signal.Port{Name: "runout", Unit: "mm", Additive: true}, si.MM, func(in *cut.Inputs) *float64 { return &in.Runout }),
 	}
 	if o.takesAllowance {
-		inputs = append(inputs, input{signal.Port{Name: "allowance", Unit: "mm", Additive: true}, mm, func(in *cut.Inputs) *float64 { return &in.Allowance }})
+		inputs = append(inputs, harness.In(signal.Port{Name: "allowance", Unit: "mm", Additive: true}, si.MM, func(in *cut.Inputs) *float64 { return &in.Allowance }))
 	}
 	if o.grips() {
-		inputs = append(inputs, input{signal.Port{Name: "tension", Unit: "N", Min: new(-0.9 * o.job.BucklingLoad()), Safe: new(0.0)}, 1, func(in *cut.Inputs) *float64 { return &in.Tension }})
+		inputs = append(inputs, harness.In(signal.Port{Name: "tension", Unit: "N", Min: new(-0.9 * o.job.BucklingLoad()), Safe: new(0.0)}, 1, func(in *cut.Inputs) *float64 { return &in.Tension }))
 	}
 	if o.holding == equipment.ChuckPivot {
-		inputs = append(inputs, input{signal.Port{Name: "eccentricity", Unit: "mm"}, mm, func(in *cut.Inputs) *float64 { return &in.Eccentricity }})
+		inputs = append(inputs, harness.In(signal.Port{Name: "eccentricity", Unit: "mm"}, si.MM, func(in *cut.Inputs) *float64 { return &in.Eccentricity }))
 	}
 	return inputs
 }
@@ -62,41 +57,31 @@ func (o *operation) outputs() []output {
 	}
 	port := func(name, unit string) signal.Port { return signal.Port{Name: name, Unit: unit} }
 	outputs := []output{
-		{signal.Port{Name: "position", Unit: "mm", Min: new(in(mm, nearest)), Max: new(in(mm, farthest))}, mm, func(s *cut.State) float64 { return s.Position }},
-		{port("cutting_force", "N"), 1, func(s *cut.State) float64 { return s.Forces.Cutting }},
-		{port("radial_force", "N"), 1, func(s *cut.State) float64 { return s.Forces.Radial }},
-		{port("axial_force", "N"), 1, func(s *cut.State) float64 { return s.Forces.Axial }},
-		{port("radius_error", "mm"), mm, func(s *cut.State) float64 { return s.RadiusError }},
-		{port("deflection", "mm"), mm, func(s *cut.State) float64 { return s.Deflection }},
-		{port("power", "kW"), kilowatt * o.Machine.Efficiency, (*cut.State).Power},
-		{port("torque", "N·m"), 1, func(s *cut.State) float64 { return s.Torque }},
-		{port("depth", "mm"), mm, func(s *cut.State) float64 { return s.Depth }},
-		{port("chip_feed", "mm"), mm, func(s *cut.State) float64 { return s.ChipFeed }},
-		{port("feed", "mm/rev"), mm, func(s *cut.State) float64 { return s.FeedRate / s.Speed }},
-		{port("feed_rate", "mm/min"), mmPerMinute, func(s *cut.State) float64 { return s.FeedRate }},
-		{port("speed", "rpm"), perMinute, func(s *cut.State) float64 { return s.Speed }},
-		{signal.Port{Name: "diameter", Unit: "mm", Min: new(0.0), Max: &o.Workpiece.Diameter}, mm / 2, func(s *cut.State) float64 { return s.Radius }},
-		{port("angle", "rev"), 1, func(s *cut.State) float64 { return s.Angle }},
-		{port("pass", "1"), 1, func(s *cut.State) float64 { return float64(s.Pass) }},
-		{port("in_pass", "1"), 1, func(s *cut.State) float64 {
+		harness.Out(signal.Port{Name: "position", Unit: "mm", Min: new(si.In(si.MM, nearest)), Max: new(si.In(si.MM, farthest))}, si.MM, func(s *cut.State) float64 { return s.Position }),
+		harness.Out(port("cutting_force", "N"), 1, func(s *cut.State) float64 { return s.Forces.Cutting }),
+		harness.Out(port("radial_force", "N"), 1, func(s *cut.State) float64 { return s.Forces.Radial }),
+		harness.Out(port("axial_force", "N"), 1, func(s *cut.State) float64 { return s.Forces.Axial }),
+		harness.Out(port("radius_error", "mm"), si.MM, func(s *cut.State) float64 { return s.RadiusError }),
+		harness.Out(port("deflection", "mm"), si.MM, func(s *cut.State) float64 { return s.Deflection }),
+		harness.Out(port("power", "kW"), si.Kilowatt*o.Machine.Efficiency, (*cut.State).Power),
+		harness.Out(port("torque", "N·m"), 1, func(s *cut.State) float64 { return s.Torque }),
+		harness.Out(port("depth", "mm"), si.MM, func(s *cut.State) float64 { return s.Depth }),
+		harness.Out(port("chip_feed", "mm"), si.MM, func(s *cut.State) float64 { return s.ChipFeed }),
+		harness.Out(port("feed", "mm/rev"), si.MM, func(s *cut.State) float64 { return s.FeedRate / s.Speed }),
+		harness.Out(port("feed_rate", "mm/min"), si.MMPerMinute, func(s *cut.State) float64 { return s.FeedRate }),
+		harness.Out(port("speed", "rpm"), si.PerMinute, func(s *cut.State) float64 { return s.Speed }),
+		harness.Out(signal.Port{Name: "diameter", Unit: "mm", Min: new(0.0), Max: &o.Workpiece.Diameter}, si.MM/2, func(s *cut.State) float64 { return s.Radius }),
+		harness.Out(port("angle", "rev"), 1, func(s *cut.State) float64 { return s.Angle }),
+		harness.Out(port("pass", "1"), 1, func(s *cut.State) float64 { return float64(s.Pass) }),
+		harness.Out(port("in_pass", "1"), 1, func(s *cut.State) float64 {
 			if s.InPass {
 				return 1
 			}
 			return 0
-		}},
+		}),
 	}
 	if o.grips() {
-		outputs = append(outputs, output{port("tension", "N"), 1, func(s *cut.State) float64 { return s.Tension }})
+		outputs = append(outputs, harness.Out(port("tension", "N"), 1, func(s *cut.State) float64 { return s.Tension }))
 	}
 	return outputs
-}
-
-func plantOf(inputs []input, outputs []output) (plant signal.Plant) {
-	for _, port := range inputs {
-		plant.Inputs = append(plant.Inputs, port.Port)
-	}
-	for _, port := range outputs {
-		plant.Outputs = append(plant.Outputs, port.Port)
-	}
-	return plant
 }

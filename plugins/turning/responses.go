@@ -5,6 +5,7 @@ import (
 
 	"github.com/chipform/chipform/plugins/internal/forcelaw"
 	re "github.com/chipform/chipform/plugins/internal/regenerative"
+	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas/signal"
 )
@@ -87,20 +88,20 @@ func (o *operation) respond(e excitation, state *cut.State, l cut.Linear) (map[s
 	return map[string]re.Polynomial{
 		"cutting_force": cutting, "radial_force": radial, "axial_force": axial,
 		"deflection": deflection, "radius_error": deflection.Scaled(sign),
-		"torque": cutting.Scaled(arm / (360 * degree)),
+		"torque": cutting.Scaled(arm / (360 * si.Degree)),
 		"power":  cutting.Scaled(state.CuttingSpeed).Plus(state.Forces.Cutting*arm, e.speed.Times(common)),
 	}, common.Times(e.denominator)
 }
 
-func (o *operation) responses(state *cut.State, l cut.Linear, wanted []string, inputs []input, outputs []output) (exact, reduced []signal.Response) {
-	for _, from := range inputs {
+func (o *operation) responses(state *cut.State, l cut.Linear, wanted []string, ports ports) (exact, reduced []signal.Response) {
+	for _, from := range ports.Inputs {
 		if !slices.Contains(wanted, from.Name) || !slices.Contains(linearInputs, from.Name) {
 			continue
 		}
 		numerators, denominator := o.respond(o.excitationBy(from.Name, l), state, l)
-		for _, to := range outputs {
+		for _, to := range ports.Outputs {
 			if numerator, responds := numerators[to.Name]; responds {
-				ratio := re.Ratio{Numerator: numerator.Scaled(from.unit / to.unit), Denominator: denominator}
+				ratio := re.Ratio{Numerator: numerator.Scaled(from.Scale / to.Scale), Denominator: denominator}
 				exact = append(exact, signal.Response{Input: from.Name, Output: to.Name, Transfer: ratio.Exact(l.Period)})
 				reduced = append(reduced, signal.Response{Input: from.Name, Output: to.Name, Transfer: ratio.Pade(l.Period)})
 			}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
 )
@@ -95,7 +96,7 @@ func formOf(cuts []schemas.Curve) (form formResults) {
 	rest.MulVec(design, &fit)
 	rest.SubVec(errors, &rest)
 
-	form = formResults{FormError: in(1, highest-lowest), Barrel: nanometres(-fit.AtVec(2)), Taper: nanometres(2 * fit.AtVec(1))}
+	form = formResults{FormError: si.In(1, highest-lowest), Barrel: si.Nanometres(-fit.AtVec(2)), Taper: si.Nanometres(2 * fit.AtVec(1))}
 	switch {
 	case form.FormError < 1e-4:
 		form.FormShape = "straight"

@@ -8,6 +8,7 @@ import (
 	"github.com/chipform/chipform/plugins/internal/beam"
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/optional"
+	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas"
@@ -72,7 +73,7 @@ func (l longitudinal) layOut(call *sdk.Call, w wall) (*route, error) {
 func (l longitudinal) span() (from, to float64, err error) {
 	length := l.Workpiece.Length
 	if (l.From == nil) != (l.To == nil) {
-		return 0, 0, sdk.Invalid("", "Range has one end", "One end alone could mean either side of it. Give both from and to; the shaft runs from 0 mm to %s.", text(length, "mm"))
+		return 0, 0, sdk.Invalid("", "Range has one end", "One end alone could mean either side of it. Give both from and to; the shaft runs from 0 mm to %s.", si.Text(length, "mm"))
 	}
 	from, to = optional.Or(l.From, 0), optional.Or(l.To, length)
 	path := "to"
@@ -81,7 +82,7 @@ func (l longitudinal) span() (from, to float64, err error) {
 	}
 	switch {
 	case to > length+equipment.Coincident:
-		return 0, 0, sdk.Invalid(path, "Cut beyond the shaft", "The shaft ends at %s, and the cut reaches %s. Measure it from the headstock end.", text(length, "mm"), text(to, "mm"))
+		return 0, 0, sdk.Invalid(path, "Cut beyond the shaft", "The shaft ends at %s, and the cut reaches %s. Measure it from the headstock end.", si.Text(length, "mm"), si.Text(to, "mm"))
 	case to-from < 0.001:
 		return 0, 0, sdk.Invalid(path, "Empty range", "from and to are the same place. Move one; for a plunge, use a grooving process.")
 	}
@@ -93,13 +94,13 @@ func (r *route) covers(s equipment.Section) bool {
 	return r.from < middle && middle < r.to
 }
 
-func (r *route) travelTo(position float64) float64 { return (r.to - position) * mm }
+func (r *route) travelTo(position float64) float64 { return (r.to - position) * si.MM }
 
 // stockOf turns the error that an earlier process left into metal over travel.
 func (r *route) stockOf(s equipment.Section) (stock cut.Profile) {
 	if _, curve := r.wall.of(&s); *curve != nil {
 		for i, position := range slices.Backward((*curve).X) {
-			stock.Travel, stock.Value = append(stock.Travel, r.travelTo(position)), append(stock.Value, float64(r.wall)*(*curve).Y[i]*mm/2)
+			stock.Travel, stock.Value = append(stock.Travel, r.travelTo(position)), append(stock.Value, float64(r.wall)*(*curve).Y[i]*si.MM/2)
 		}
 	}
 	return stock
@@ -113,13 +114,13 @@ func (r *route) checkBoring(tool equipment.Insert) error {
 		switch {
 		case s.To <= r.from+equipment.Coincident:
 		case s.Bore == 0:
-			return sdk.Invalid("workpiece", "No bore", "The shaft is solid from %s to %s, where the bar must pass. Give it a bore, or bore a shorter range.", text(s.From, "mm"), text(s.To, "mm"))
+			return sdk.Invalid("workpiece", "No bore", "The shaft is solid from %s to %s, where the bar must pass. Give it a bore, or bore a shorter range.", si.Text(s.From, "mm"), si.Text(s.To, "mm"))
 		case tool.Bar != nil && tool.Bar.Diameter >= s.Bore:
-			return sdk.Invalid("tool", "Bar does not fit", "The bar is %s thick, and the bore is %s at %s. Use a thinner bar.", text(tool.Bar.Diameter, "mm"), text(s.Bore, "mm"), text(s.To, "mm"))
+			return sdk.Invalid("tool", "Bar does not fit", "The bar is %s thick, and the bore is %s at %s. Use a thinner bar.", si.Text(tool.Bar.Diameter, "mm"), si.Text(s.Bore, "mm"), si.Text(s.To, "mm"))
 		}
 	}
 	if reach := r.Workpiece.Length - r.from; tool.Bar != nil && tool.Bar.Overhang < reach-equipment.Coincident {
-		return sdk.Invalid("tool", "Bar too short", "The cut goes %s into the shaft, and the bar's overhang is %s. Use a longer bar.", text(reach, "mm"), text(tool.Bar.Overhang, "mm"))
+		return sdk.Invalid("tool", "Bar too short", "The cut goes %s into the shaft, and the bar's overhang is %s. Use a longer bar.", si.Text(reach, "mm"), si.Text(tool.Bar.Overhang, "mm"))
 	}
 	if tool.Bar == nil {
 		r.stiffness(nil, 0, tool.Address+".bar")
@@ -135,7 +136,7 @@ func (r *route) addPasses(l longitudinal) error {
 	touched := make([]bool, len(r.after))
 	for n := range passes + l.SpringPasses {
 		before, after := r.after, slices.Clone(r.after)
-		pass := cut.Pass{Origin: r.to * mm, Spring: n >= passes, Shape: r.shapeBetween(before, after)}
+		pass := cut.Pass{Origin: r.to * si.MM, Spring: n >= passes, Shape: r.shapeBetween(before, after)}
 		for zone, s := range slices.Backward(before) {
 			size, _ := r.wall.of(&after[zone])
 			next := *size
@@ -150,7 +151,7 @@ func (r *route) addPasses(l longitudinal) error {
 				return r.nothingLeft(l, s)
 			}
 			pass.Stretches = append(pass.Stretches, cut.Stretch{
-				Zone: zone, From: r.travelTo(s.To), To: r.travelTo(s.From), Depth: max(depth, 0) * mm, Radius: next * mm / 2, Fresh: !touched[zone],
+				Zone: zone, From: r.travelTo(s.To), To: r.travelTo(s.From), Depth: max(depth, 0) * si.MM, Radius: next * si.MM / 2, Fresh: !touched[zone],
 			})
 			touched[zone] = true
 		}
@@ -167,7 +168,7 @@ func (r *route) nothingLeft(l longitudinal, s equipment.Section) error {
 		path = "diameter"
 	}
 	return sdk.Invalid(path, "Cut leaves no metal", "From %s to %s the wall is %s thick, and the cut goes through it. Cut less; depth is on the radius, for each pass.",
-		text(s.From, "mm"), text(s.To, "mm"), text((s.Diameter-s.Bore)/2, "mm"))
+		si.Text(s.From, "mm"), si.Text(s.To, "mm"), si.Text((s.Diameter-s.Bore)/2, "mm"))
 }
 
 // share returns the number of passes, and the size that pass n cuts a section to.
@@ -177,7 +178,7 @@ func (r *route) share(l longitudinal) (passes int, target func(size float64, n i
 	case l.Depth == nil && l.Diameter == nil:
 		return 0, nil, sdk.Invalid("", "Nothing to cut", "Give depth, on the radius, or the diameter to cut to.")
 	case l.Diameter == nil:
-		return optional.Or(l.Passes, 1), func(size float64, _ int) float64 { return in(1, size-2*sign**l.Depth) }, nil
+		return optional.Or(l.Passes, 1), func(size float64, _ int) float64 { return si.In(1, size-2*sign**l.Depth) }, nil
 	case l.Depth != nil && l.Passes != nil:
 		return 0, nil, sdk.Invalid("passes", "Passes given twice", "diameter and depth set the number of passes already. Remove one of the three.")
 	}
@@ -189,7 +190,7 @@ func (r *route) share(l longitudinal) (passes int, target func(size float64, n i
 	}
 	if stock < -equipment.Coincident {
 		return 0, nil, sdk.Invalid("diameter", "Nothing to cut", "The nearest size in this range is %s, so a cut to %s would touch nothing. Correct the diameter or the range.",
-			text(*l.Diameter+2*sign*stock, "mm"), text(*l.Diameter, "mm"))
+			si.Text(*l.Diameter+2*sign*stock, "mm"), si.Text(*l.Diameter, "mm"))
 	}
 	count := float64(optional.Or(l.Passes, 1))
 	if l.Depth != nil {
@@ -198,13 +199,13 @@ func (r *route) share(l longitudinal) (passes int, target func(size float64, n i
 	if count > 1000 {
 		return 0, nil, sdk.Invalid("depth", "Too many passes", "This depth needs %.0f passes, and the limit is 1,000. Raise it, or check its unit.", count)
 	}
-	return int(count), func(_ float64, n int) float64 { return in(1, *l.Diameter+2*sign*stock*(count-float64(n))/count) }, nil
+	return int(count), func(_ float64, n int) float64 { return si.In(1, *l.Diameter+2*sign*stock*(count-float64(n))/count) }, nil
 }
 
 // shapeBetween is the shaft during a pass: cut behind the tool, and uncut ahead.
 func (r *route) shapeBetween(before, after []equipment.Section) func(float64) []beam.Segment {
 	return func(travel float64) []beam.Segment {
-		tool := r.to - travel/mm
+		tool := r.to - travel/si.MM
 		segments := make([]beam.Segment, 0, len(before)+1)
 		for i, s := range before {
 			if s.From < tool-equipment.Coincident {
@@ -223,7 +224,7 @@ func (r *route) warnOfRests() {
 	for i, rest := range r.SteadyRests {
 		if r.wall == outside && r.from < rest.Position && rest.Position < r.to {
 			r.call.Warn(fmt.Sprintf("steady_rest[%d].position", i), "Rest in the tool's path",
-				"The tool passes this rest at %s, and the plan takes it to stay in contact. Make sure that the carriage clears it, or cut each side in a process of its own.", text(rest.Position, "mm"))
+				"The tool passes this rest at %s, and the plan takes it to stay in contact. Make sure that the carriage clears it, or cut each side in a process of its own.", si.Text(rest.Position, "mm"))
 		}
 	}
 }
@@ -235,7 +236,7 @@ func (r *route) cutSections(outcome *cut.Outcome) (sections []equipment.Section,
 		var curve schemas.Curve
 		left, s := outcome.Left[stretch.Zone], &sections[stretch.Zone]
 		for i, travel := range slices.Backward(left.Travel) {
-			curve.X, curve.Y = append(curve.X, min(max(in(1, r.to-travel/mm), s.From), s.To)), append(curve.Y, in(mm, 2*float64(r.wall)*left.Value[i]))
+			curve.X, curve.Y = append(curve.X, min(max(si.In(1, r.to-travel/si.MM), s.From), s.To)), append(curve.Y, si.In(si.MM, 2*float64(r.wall)*left.Value[i]))
 		}
 		curve.X[0], curve.X[len(curve.X)-1] = s.From, s.To
 		_, field := r.wall.of(s)
@@ -250,9 +251,9 @@ func (r *route) title() string {
 	for _, s := range last.Stretches {
 		smallest, largest = min(smallest, s.Radius), max(largest, s.Radius)
 	}
-	size := "Ø" + text(in(mm, 2*largest), "mm")
+	size := "Ø" + si.Text(si.In(si.MM, 2*largest), "mm")
 	if smallest < largest {
-		size = "Ø" + text(in(mm, 2*smallest), "mm") + " to " + size
+		size = "Ø" + si.Text(si.In(si.MM, 2*smallest), "mm") + " to " + size
 	}
-	return size + " × " + text(in(mm, last.End()-last.Start()), "mm") + ", " + r.Workpiece.Material
+	return size + " × " + si.Text(si.In(si.MM, last.End()-last.Start()), "mm") + ", " + r.Workpiece.Material
 }

@@ -84,6 +84,10 @@ type SimulateRequest struct {
 	Seed     uint64           `json:"seed"`
 	// Trace asks for samples.
 	Trace bool `json:"trace"`
+	// Linear holds the programs' linear equivalents.
+	Linear []signal.Response `json:"linear"`
+	// Attachments are those of every design, also in the run without control.
+	Attachments []schemas.Attachment `json:"attachments"`
 }
 
 // AssessRequest is the argument of Plugin.Assess.

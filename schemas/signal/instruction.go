@@ -30,6 +30,7 @@ const (
 	opTable
 	opWindowMin
 	opWindowMean
+	opFIR
 	opCompare
 	opSwitch
 	opLatch
@@ -110,6 +111,8 @@ func (n *instruction) evaluate(u float64, values []float64, now float64) float64
 		return n.window.least(u)
 	case opWindowMean:
 		return n.window.mean(u)
+	case opFIR:
+		return n.window.weighted(u, n.x)
 	case opLatch:
 		if n.state = choose(u, 1, n.state); len(n.in) > 1 {
 			n.state = choose(values[n.in[1]], 0, n.state)

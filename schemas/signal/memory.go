@@ -3,6 +3,7 @@ package signal
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -115,6 +116,13 @@ func (w *window) mean(u float64) float64 {
 		return w.summary / float64(len(w.samples))
 	}
 	return (w.summary + w.older[w.next]) / float64(len(w.samples))
+}
+
+// weighted takes its weights from the oldest sample on.
+func (w *window) weighted(u float64, weights []float64) float64 {
+	w.push(u)
+	older := len(weights) - w.next
+	return floats.Dot(w.samples[w.next:], weights[:older]) + floats.Dot(w.samples[:w.next], weights[older:])
 }
 
 // trail holds a signal at even steps of travel, so that its delay follows the feed.

@@ -47,6 +47,7 @@ var operations = map[Op]operation{
 	Table:      {opTable, 1, 1, nil, nil},
 	WindowMin:  {opWindowMin, 1, 1, []string{"time"}, nil},
 	WindowMean: {opWindowMean, 1, 1, []string{"time"}, nil},
+	FIR:        {opFIR, 1, 1, nil, nil},
 	Compare:    {opCompare, 2, 2, nil, nil},
 	Switch:     {opSwitch, 3, 3, nil, nil},
 	Latch:      {opLatch, 1, 2, nil, nil},
@@ -75,6 +76,8 @@ func (n Node) check() error {
 		return errors.New("it holds a number that is not finite")
 	case n.Op == Sum && len(n.Weights) > 0 && len(n.Weights) != len(n.In):
 		return errors.New("a sum needs one weight for each input")
+	case n.Op == FIR && len(n.Weights) == 0:
+		return errors.New("a fir needs weights")
 	case n.Op == Table && (len(n.X) == 0 || len(n.X) != len(n.Y) || !slices.IsSorted(n.X)):
 		return errors.New("a table needs as many y as x, with x rising")
 	case n.Op == StateSpace && (order == 0 || order > highestOrder || len(n.A) != order*order || len(n.C) != order):
@@ -168,6 +171,9 @@ func (n Node) instruct(program string, period float64, seed uint64) (instruction
 	case WindowMin, WindowMean:
 		size := int(math.Round(samples))
 		in.window = &window{samples: make([]float64, size), older: make([]float64, size)}
+	case FIR:
+		in.x, in.window = slices.Clone(n.Weights), &window{samples: make([]float64, len(n.Weights))}
+		slices.Reverse(in.x)
 	case Noise:
 		stream := fnv.New64a()
 		stream.Write([]byte(program + "\x00" + n.Name))

@@ -64,7 +64,7 @@ type Node struct {
 	Op     Op                 `json:"op"`
 	In     []string           `json:"in,omitempty"`
 	Params map[string]float64 `json:"params,omitempty"`
-	// Weights of a Sum; all 1 if left out.
+	// Weights of a FIR, or of a Sum, whose are all 1 if left out.
 	Weights []float64 `json:"weights,omitempty"`
 	// X and Y of a Table.
 	X []float64 `json:"x,omitempty"`
@@ -104,6 +104,7 @@ const (
 	Table      Op = "table"       // (x); linear between its points, level beyond them
 	WindowMin  Op = "window_min"  // (u); time
 	WindowMean Op = "window_mean" // (u); time
+	FIR        Op = "fir"         // (u); the sum of Weights[k] times u of k samples ago
 	Compare    Op = "compare"     // (a, b); 1 when a ≥ b, else 0
 	Switch     Op = "switch"      // (condition, then, else)
 	Latch      Op = "latch"       // (set [, reset]); reset wins

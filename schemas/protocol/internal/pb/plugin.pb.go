@@ -385,6 +385,8 @@ type SimulateRequest struct {
 	Programs      []*Program             `protobuf:"bytes,2,rep,name=programs,proto3" json:"programs,omitempty"`
 	Seed          uint64                 `protobuf:"varint,3,opt,name=seed,proto3" json:"seed,omitempty"`
 	Trace         bool                   `protobuf:"varint,4,opt,name=trace,proto3" json:"trace,omitempty"`
+	Linear        []*Response            `protobuf:"bytes,5,rep,name=linear,proto3" json:"linear,omitempty"`
+	Attachments   []*Attachment          `protobuf:"bytes,6,rep,name=attachments,proto3" json:"attachments,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -445,6 +447,20 @@ func (x *SimulateRequest) GetTrace() bool {
 		return x.Trace
 	}
 	return false
+}
+
+func (x *SimulateRequest) GetLinear() []*Response {
+	if x != nil {
+		return x.Linear
+	}
+	return nil
+}
+
+func (x *SimulateRequest) GetAttachments() []*Attachment {
+	if x != nil {
+		return x.Attachments
+	}
+	return nil
 }
 
 type AssessRequest struct {
@@ -2362,6 +2378,7 @@ type Model struct {
 	Plant         *Plant                 `protobuf:"bytes,1,opt,name=plant,proto3" json:"plant,omitempty"`
 	Stations      []*Station             `protobuf:"bytes,2,rep,name=stations,proto3" json:"stations,omitempty"`
 	Bounds        []*Bound               `protobuf:"bytes,3,rep,name=bounds,proto3" json:"bounds,omitempty"`
+	Modes         []*Mode                `protobuf:"bytes,4,rep,name=modes,proto3" json:"modes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2417,6 +2434,157 @@ func (x *Model) GetBounds() []*Bound {
 	return nil
 }
 
+func (x *Model) GetModes() []*Mode {
+	if x != nil {
+		return x.Modes
+	}
+	return nil
+}
+
+type Mode struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Frequency     float64                `protobuf:"fixed64,2,opt,name=frequency,proto3" json:"frequency,omitempty"`
+	Damping       float64                `protobuf:"fixed64,3,opt,name=damping,proto3" json:"damping,omitempty"`
+	Compliance    float64                `protobuf:"fixed64,4,opt,name=compliance,proto3" json:"compliance,omitempty"`
+	Shape         map[string]float64     `protobuf:"bytes,5,rep,name=shape,proto3" json:"shape,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Mode) Reset() {
+	*x = Mode{}
+	mi := &file_plugin_proto_msgTypes[32]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Mode) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Mode) ProtoMessage() {}
+
+func (x *Mode) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[32]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Mode.ProtoReflect.Descriptor instead.
+func (*Mode) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{32}
+}
+
+func (x *Mode) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Mode) GetFrequency() float64 {
+	if x != nil {
+		return x.Frequency
+	}
+	return 0
+}
+
+func (x *Mode) GetDamping() float64 {
+	if x != nil {
+		return x.Damping
+	}
+	return 0
+}
+
+func (x *Mode) GetCompliance() float64 {
+	if x != nil {
+		return x.Compliance
+	}
+	return 0
+}
+
+func (x *Mode) GetShape() map[string]float64 {
+	if x != nil {
+		return x.Shape
+	}
+	return nil
+}
+
+type Attachment struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Point         string                 `protobuf:"bytes,1,opt,name=point,proto3" json:"point,omitempty"`
+	Mass          float64                `protobuf:"fixed64,2,opt,name=mass,proto3" json:"mass,omitempty"`
+	Stiffness     float64                `protobuf:"fixed64,3,opt,name=stiffness,proto3" json:"stiffness,omitempty"`
+	Damping       float64                `protobuf:"fixed64,4,opt,name=damping,proto3" json:"damping,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Attachment) Reset() {
+	*x = Attachment{}
+	mi := &file_plugin_proto_msgTypes[33]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Attachment) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Attachment) ProtoMessage() {}
+
+func (x *Attachment) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[33]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Attachment.ProtoReflect.Descriptor instead.
+func (*Attachment) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{33}
+}
+
+func (x *Attachment) GetPoint() string {
+	if x != nil {
+		return x.Point
+	}
+	return ""
+}
+
+func (x *Attachment) GetMass() float64 {
+	if x != nil {
+		return x.Mass
+	}
+	return 0
+}
+
+func (x *Attachment) GetStiffness() float64 {
+	if x != nil {
+		return x.Stiffness
+	}
+	return 0
+}
+
+func (x *Attachment) GetDamping() float64 {
+	if x != nil {
+		return x.Damping
+	}
+	return 0
+}
+
 type Bound struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Output        string                 `protobuf:"bytes,1,opt,name=output,proto3" json:"output,omitempty"`
@@ -2429,7 +2597,7 @@ type Bound struct {
 
 func (x *Bound) Reset() {
 	*x = Bound{}
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2441,7 +2609,7 @@ func (x *Bound) String() string {
 func (*Bound) ProtoMessage() {}
 
 func (x *Bound) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2454,7 +2622,7 @@ func (x *Bound) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bound.ProtoReflect.Descriptor instead.
 func (*Bound) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{32}
+	return file_plugin_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *Bound) GetOutput() string {
@@ -2495,7 +2663,7 @@ type Plant struct {
 
 func (x *Plant) Reset() {
 	*x = Plant{}
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2507,7 +2675,7 @@ func (x *Plant) String() string {
 func (*Plant) ProtoMessage() {}
 
 func (x *Plant) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2520,7 +2688,7 @@ func (x *Plant) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Plant.ProtoReflect.Descriptor instead.
 func (*Plant) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{33}
+	return file_plugin_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *Plant) GetInputs() []*Port {
@@ -2553,7 +2721,7 @@ type Port struct {
 
 func (x *Port) Reset() {
 	*x = Port{}
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2565,7 +2733,7 @@ func (x *Port) String() string {
 func (*Port) ProtoMessage() {}
 
 func (x *Port) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2578,7 +2746,7 @@ func (x *Port) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Port.ProtoReflect.Descriptor instead.
 func (*Port) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{34}
+	return file_plugin_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *Port) GetName() string {
@@ -2648,7 +2816,7 @@ type Place struct {
 
 func (x *Place) Reset() {
 	*x = Place{}
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2660,7 +2828,7 @@ func (x *Place) String() string {
 func (*Place) ProtoMessage() {}
 
 func (x *Place) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2673,7 +2841,7 @@ func (x *Place) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Place.ProtoReflect.Descriptor instead.
 func (*Place) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{35}
+	return file_plugin_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *Place) GetPass() int64 {
@@ -2711,7 +2879,7 @@ type Station struct {
 
 func (x *Station) Reset() {
 	*x = Station{}
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2723,7 +2891,7 @@ func (x *Station) String() string {
 func (*Station) ProtoMessage() {}
 
 func (x *Station) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2736,7 +2904,7 @@ func (x *Station) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Station.ProtoReflect.Descriptor instead.
 func (*Station) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{36}
+	return file_plugin_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Station) GetPlace() *Place {
@@ -2793,7 +2961,7 @@ type Response struct {
 
 func (x *Response) Reset() {
 	*x = Response{}
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2805,7 +2973,7 @@ func (x *Response) String() string {
 func (*Response) ProtoMessage() {}
 
 func (x *Response) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2818,7 +2986,7 @@ func (x *Response) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Response.ProtoReflect.Descriptor instead.
 func (*Response) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{37}
+	return file_plugin_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *Response) GetInput() string {
@@ -2859,7 +3027,7 @@ type Transfer struct {
 
 func (x *Transfer) Reset() {
 	*x = Transfer{}
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2871,7 +3039,7 @@ func (x *Transfer) String() string {
 func (*Transfer) ProtoMessage() {}
 
 func (x *Transfer) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2884,7 +3052,7 @@ func (x *Transfer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Transfer.ProtoReflect.Descriptor instead.
 func (*Transfer) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{38}
+	return file_plugin_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *Transfer) GetNumerator() []*Term {
@@ -2911,7 +3079,7 @@ type Term struct {
 
 func (x *Term) Reset() {
 	*x = Term{}
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2923,7 +3091,7 @@ func (x *Term) String() string {
 func (*Term) ProtoMessage() {}
 
 func (x *Term) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2936,7 +3104,7 @@ func (x *Term) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Term.ProtoReflect.Descriptor instead.
 func (*Term) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{39}
+	return file_plugin_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *Term) GetDelay() float64 {
@@ -2965,7 +3133,7 @@ type Question struct {
 
 func (x *Question) Reset() {
 	*x = Question{}
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2977,7 +3145,7 @@ func (x *Question) String() string {
 func (*Question) ProtoMessage() {}
 
 func (x *Question) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2990,7 +3158,7 @@ func (x *Question) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Question.ProtoReflect.Descriptor instead.
 func (*Question) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{40}
+	return file_plugin_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *Question) GetPlace() *Place {
@@ -3031,7 +3199,7 @@ type Answer struct {
 
 func (x *Answer) Reset() {
 	*x = Answer{}
-	mi := &file_plugin_proto_msgTypes[41]
+	mi := &file_plugin_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3043,7 +3211,7 @@ func (x *Answer) String() string {
 func (*Answer) ProtoMessage() {}
 
 func (x *Answer) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[41]
+	mi := &file_plugin_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3056,7 +3224,7 @@ func (x *Answer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Answer.ProtoReflect.Descriptor instead.
 func (*Answer) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{41}
+	return file_plugin_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *Answer) GetStation() *Station {
@@ -3080,13 +3248,14 @@ type Design struct {
 	Linear        []*Response            `protobuf:"bytes,3,rep,name=linear,proto3" json:"linear,omitempty"`
 	Nonlinear     string                 `protobuf:"bytes,4,opt,name=nonlinear,proto3" json:"nonlinear,omitempty"`
 	Summary       string                 `protobuf:"bytes,5,opt,name=summary,proto3" json:"summary,omitempty"`
+	Attachments   []*Attachment          `protobuf:"bytes,6,rep,name=attachments,proto3" json:"attachments,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Design) Reset() {
 	*x = Design{}
-	mi := &file_plugin_proto_msgTypes[42]
+	mi := &file_plugin_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3098,7 +3267,7 @@ func (x *Design) String() string {
 func (*Design) ProtoMessage() {}
 
 func (x *Design) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[42]
+	mi := &file_plugin_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3111,7 +3280,7 @@ func (x *Design) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Design.ProtoReflect.Descriptor instead.
 func (*Design) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{42}
+	return file_plugin_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *Design) GetAddress() string {
@@ -3149,6 +3318,13 @@ func (x *Design) GetSummary() string {
 	return ""
 }
 
+func (x *Design) GetAttachments() []*Attachment {
+	if x != nil {
+		return x.Attachments
+	}
+	return nil
+}
+
 type Program struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
@@ -3162,7 +3338,7 @@ type Program struct {
 
 func (x *Program) Reset() {
 	*x = Program{}
-	mi := &file_plugin_proto_msgTypes[43]
+	mi := &file_plugin_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3174,7 +3350,7 @@ func (x *Program) String() string {
 func (*Program) ProtoMessage() {}
 
 func (x *Program) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[43]
+	mi := &file_plugin_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3187,7 +3363,7 @@ func (x *Program) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Program.ProtoReflect.Descriptor instead.
 func (*Program) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{43}
+	return file_plugin_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *Program) GetName() string {
@@ -3243,7 +3419,7 @@ type Node struct {
 
 func (x *Node) Reset() {
 	*x = Node{}
-	mi := &file_plugin_proto_msgTypes[44]
+	mi := &file_plugin_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3255,7 +3431,7 @@ func (x *Node) String() string {
 func (*Node) ProtoMessage() {}
 
 func (x *Node) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[44]
+	mi := &file_plugin_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3268,7 +3444,7 @@ func (x *Node) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Node.ProtoReflect.Descriptor instead.
 func (*Node) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{44}
+	return file_plugin_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *Node) GetName() string {
@@ -3365,12 +3541,14 @@ const file_plugin_proto_rawDesc = "" +
 	"\aprocess\x18\x02 \x01(\v2\x19.chipform.plugin.v1.BlockR\aprocess\x12/\n" +
 	"\x05model\x18\x03 \x01(\v2\x19.chipform.plugin.v1.ModelR\x05model\x124\n" +
 	"\adesigns\x18\x04 \x03(\v2\x1a.chipform.plugin.v1.DesignR\adesigns\x12\x12\n" +
-	"\x04seed\x18\x05 \x01(\x04R\x04seed\"\xa9\x01\n" +
+	"\x04seed\x18\x05 \x01(\x04R\x04seed\"\xa1\x02\n" +
 	"\x0fSimulateRequest\x123\n" +
 	"\aprocess\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\aprocess\x127\n" +
 	"\bprograms\x18\x02 \x03(\v2\x1b.chipform.plugin.v1.ProgramR\bprograms\x12\x12\n" +
 	"\x04seed\x18\x03 \x01(\x04R\x04seed\x12\x14\n" +
-	"\x05trace\x18\x04 \x01(\bR\x05trace\"\xbc\x03\n" +
+	"\x05trace\x18\x04 \x01(\bR\x05trace\x124\n" +
+	"\x06linear\x18\x05 \x03(\v2\x1c.chipform.plugin.v1.ResponseR\x06linear\x12@\n" +
+	"\vattachments\x18\x06 \x03(\v2\x1e.chipform.plugin.v1.AttachmentR\vattachments\"\xbc\x03\n" +
 	"\rAssessRequest\x129\n" +
 	"\n" +
 	"controller\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\n" +
@@ -3544,11 +3722,30 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04Mark\x12\f\n" +
 	"\x01x\x18\x01 \x01(\x01R\x01x\x12\f\n" +
 	"\x01y\x18\x02 \x01(\x01R\x01y\x12\x14\n" +
-	"\x05label\x18\x03 \x01(\tR\x05label\"\xa4\x01\n" +
+	"\x05label\x18\x03 \x01(\tR\x05label\"\xd4\x01\n" +
 	"\x05Model\x12/\n" +
 	"\x05plant\x18\x01 \x01(\v2\x19.chipform.plugin.v1.PlantR\x05plant\x127\n" +
 	"\bstations\x18\x02 \x03(\v2\x1b.chipform.plugin.v1.StationR\bstations\x121\n" +
-	"\x06bounds\x18\x03 \x03(\v2\x19.chipform.plugin.v1.BoundR\x06bounds\"h\n" +
+	"\x06bounds\x18\x03 \x03(\v2\x19.chipform.plugin.v1.BoundR\x06bounds\x12.\n" +
+	"\x05modes\x18\x04 \x03(\v2\x18.chipform.plugin.v1.ModeR\x05modes\"\xe7\x01\n" +
+	"\x04Mode\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1c\n" +
+	"\tfrequency\x18\x02 \x01(\x01R\tfrequency\x12\x18\n" +
+	"\adamping\x18\x03 \x01(\x01R\adamping\x12\x1e\n" +
+	"\n" +
+	"compliance\x18\x04 \x01(\x01R\n" +
+	"compliance\x129\n" +
+	"\x05shape\x18\x05 \x03(\v2#.chipform.plugin.v1.Mode.ShapeEntryR\x05shape\x1a8\n" +
+	"\n" +
+	"ShapeEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"n\n" +
+	"\n" +
+	"Attachment\x12\x14\n" +
+	"\x05point\x18\x01 \x01(\tR\x05point\x12\x12\n" +
+	"\x04mass\x18\x02 \x01(\x01R\x04mass\x12\x1c\n" +
+	"\tstiffness\x18\x03 \x01(\x01R\tstiffness\x12\x18\n" +
+	"\adamping\x18\x04 \x01(\x01R\adamping\"h\n" +
 	"\x05Bound\x12\x16\n" +
 	"\x06output\x18\x01 \x01(\tR\x06output\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x01R\x05value\x12\x19\n" +
@@ -3612,13 +3809,14 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"W\n" +
 	"\x06Answer\x125\n" +
 	"\astation\x18\x01 \x01(\v2\x1b.chipform.plugin.v1.StationR\astation\x12\x16\n" +
-	"\x06reason\x18\x02 \x01(\tR\x06reason\"\xc7\x01\n" +
+	"\x06reason\x18\x02 \x01(\tR\x06reason\"\x89\x02\n" +
 	"\x06Design\x12\x18\n" +
 	"\aaddress\x18\x01 \x01(\tR\aaddress\x125\n" +
 	"\aprogram\x18\x02 \x01(\v2\x1b.chipform.plugin.v1.ProgramR\aprogram\x124\n" +
 	"\x06linear\x18\x03 \x03(\v2\x1c.chipform.plugin.v1.ResponseR\x06linear\x12\x1c\n" +
 	"\tnonlinear\x18\x04 \x01(\tR\tnonlinear\x12\x18\n" +
-	"\asummary\x18\x05 \x01(\tR\asummary\"\xcb\x01\n" +
+	"\asummary\x18\x05 \x01(\tR\asummary\x12@\n" +
+	"\vattachments\x18\x06 \x03(\v2\x1e.chipform.plugin.v1.AttachmentR\vattachments\"\xcb\x01\n" +
 	"\aProgram\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
 	"\x06period\x18\x02 \x01(\x01R\x06period\x120\n" +
@@ -3661,7 +3859,7 @@ func file_plugin_proto_rawDescGZIP() []byte {
 	return file_plugin_proto_rawDescData
 }
 
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 51)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 54)
 var file_plugin_proto_goTypes = []any{
 	(*DescribeRequest)(nil), // 0: chipform.plugin.v1.DescribeRequest
 	(*EvaluateRequest)(nil), // 1: chipform.plugin.v1.EvaluateRequest
@@ -3695,116 +3893,124 @@ var file_plugin_proto_goTypes = []any{
 	(*Series)(nil),          // 29: chipform.plugin.v1.Series
 	(*Mark)(nil),            // 30: chipform.plugin.v1.Mark
 	(*Model)(nil),           // 31: chipform.plugin.v1.Model
-	(*Bound)(nil),           // 32: chipform.plugin.v1.Bound
-	(*Plant)(nil),           // 33: chipform.plugin.v1.Plant
-	(*Port)(nil),            // 34: chipform.plugin.v1.Port
-	(*Place)(nil),           // 35: chipform.plugin.v1.Place
-	(*Station)(nil),         // 36: chipform.plugin.v1.Station
-	(*Response)(nil),        // 37: chipform.plugin.v1.Response
-	(*Transfer)(nil),        // 38: chipform.plugin.v1.Transfer
-	(*Term)(nil),            // 39: chipform.plugin.v1.Term
-	(*Question)(nil),        // 40: chipform.plugin.v1.Question
-	(*Answer)(nil),          // 41: chipform.plugin.v1.Answer
-	(*Design)(nil),          // 42: chipform.plugin.v1.Design
-	(*Program)(nil),         // 43: chipform.plugin.v1.Program
-	(*Node)(nil),            // 44: chipform.plugin.v1.Node
-	nil,                     // 45: chipform.plugin.v1.Outcome.ReasonsEntry
-	nil,                     // 46: chipform.plugin.v1.Station.OperatingEntry
-	nil,                     // 47: chipform.plugin.v1.Station.ParametersEntry
-	nil,                     // 48: chipform.plugin.v1.Question.InputsEntry
-	nil,                     // 49: chipform.plugin.v1.Question.ScalesEntry
-	nil,                     // 50: chipform.plugin.v1.Node.ParamsEntry
+	(*Mode)(nil),            // 32: chipform.plugin.v1.Mode
+	(*Attachment)(nil),      // 33: chipform.plugin.v1.Attachment
+	(*Bound)(nil),           // 34: chipform.plugin.v1.Bound
+	(*Plant)(nil),           // 35: chipform.plugin.v1.Plant
+	(*Port)(nil),            // 36: chipform.plugin.v1.Port
+	(*Place)(nil),           // 37: chipform.plugin.v1.Place
+	(*Station)(nil),         // 38: chipform.plugin.v1.Station
+	(*Response)(nil),        // 39: chipform.plugin.v1.Response
+	(*Transfer)(nil),        // 40: chipform.plugin.v1.Transfer
+	(*Term)(nil),            // 41: chipform.plugin.v1.Term
+	(*Question)(nil),        // 42: chipform.plugin.v1.Question
+	(*Answer)(nil),          // 43: chipform.plugin.v1.Answer
+	(*Design)(nil),          // 44: chipform.plugin.v1.Design
+	(*Program)(nil),         // 45: chipform.plugin.v1.Program
+	(*Node)(nil),            // 46: chipform.plugin.v1.Node
+	nil,                     // 47: chipform.plugin.v1.Outcome.ReasonsEntry
+	nil,                     // 48: chipform.plugin.v1.Mode.ShapeEntry
+	nil,                     // 49: chipform.plugin.v1.Station.OperatingEntry
+	nil,                     // 50: chipform.plugin.v1.Station.ParametersEntry
+	nil,                     // 51: chipform.plugin.v1.Question.InputsEntry
+	nil,                     // 52: chipform.plugin.v1.Question.ScalesEntry
+	nil,                     // 53: chipform.plugin.v1.Node.ParamsEntry
 }
 var file_plugin_proto_depIdxs = []int32{
 	19, // 0: chipform.plugin.v1.EvaluateRequest.block:type_name -> chipform.plugin.v1.Block
 	19, // 1: chipform.plugin.v1.ModelRequest.process:type_name -> chipform.plugin.v1.Block
 	19, // 2: chipform.plugin.v1.ProbeRequest.process:type_name -> chipform.plugin.v1.Block
-	40, // 3: chipform.plugin.v1.ProbeRequest.questions:type_name -> chipform.plugin.v1.Question
+	42, // 3: chipform.plugin.v1.ProbeRequest.questions:type_name -> chipform.plugin.v1.Question
 	5,  // 4: chipform.plugin.v1.Input.design:type_name -> chipform.plugin.v1.DesignRequest
 	7,  // 5: chipform.plugin.v1.Input.assess:type_name -> chipform.plugin.v1.AssessRequest
 	15, // 6: chipform.plugin.v1.Input.answers:type_name -> chipform.plugin.v1.Answers
 	19, // 7: chipform.plugin.v1.DesignRequest.block:type_name -> chipform.plugin.v1.Block
 	19, // 8: chipform.plugin.v1.DesignRequest.process:type_name -> chipform.plugin.v1.Block
 	31, // 9: chipform.plugin.v1.DesignRequest.model:type_name -> chipform.plugin.v1.Model
-	42, // 10: chipform.plugin.v1.DesignRequest.designs:type_name -> chipform.plugin.v1.Design
+	44, // 10: chipform.plugin.v1.DesignRequest.designs:type_name -> chipform.plugin.v1.Design
 	19, // 11: chipform.plugin.v1.SimulateRequest.process:type_name -> chipform.plugin.v1.Block
-	43, // 12: chipform.plugin.v1.SimulateRequest.programs:type_name -> chipform.plugin.v1.Program
-	19, // 13: chipform.plugin.v1.AssessRequest.controller:type_name -> chipform.plugin.v1.Block
-	19, // 14: chipform.plugin.v1.AssessRequest.process:type_name -> chipform.plugin.v1.Block
-	31, // 15: chipform.plugin.v1.AssessRequest.model:type_name -> chipform.plugin.v1.Model
-	42, // 16: chipform.plugin.v1.AssessRequest.designs:type_name -> chipform.plugin.v1.Design
-	8,  // 17: chipform.plugin.v1.AssessRequest.controlled_trace:type_name -> chipform.plugin.v1.Digest
-	8,  // 18: chipform.plugin.v1.AssessRequest.uncontrolled_trace:type_name -> chipform.plugin.v1.Digest
-	10, // 19: chipform.plugin.v1.Event.reply:type_name -> chipform.plugin.v1.Reply
-	11, // 20: chipform.plugin.v1.Event.progress:type_name -> chipform.plugin.v1.Progress
-	12, // 21: chipform.plugin.v1.Event.samples:type_name -> chipform.plugin.v1.Samples
-	14, // 22: chipform.plugin.v1.Event.questions:type_name -> chipform.plugin.v1.Questions
-	20, // 23: chipform.plugin.v1.Reply.diagnostics:type_name -> chipform.plugin.v1.Diagnostic
-	21, // 24: chipform.plugin.v1.Reply.outcome:type_name -> chipform.plugin.v1.Outcome
-	31, // 25: chipform.plugin.v1.Reply.model:type_name -> chipform.plugin.v1.Model
-	42, // 26: chipform.plugin.v1.Reply.design:type_name -> chipform.plugin.v1.Design
-	41, // 27: chipform.plugin.v1.Reply.answers:type_name -> chipform.plugin.v1.Answer
-	13, // 28: chipform.plugin.v1.Samples.columns:type_name -> chipform.plugin.v1.Column
-	40, // 29: chipform.plugin.v1.Questions.questions:type_name -> chipform.plugin.v1.Question
-	41, // 30: chipform.plugin.v1.Answers.answers:type_name -> chipform.plugin.v1.Answer
-	17, // 31: chipform.plugin.v1.Manifest.types:type_name -> chipform.plugin.v1.BlockType
-	18, // 32: chipform.plugin.v1.BlockType.arguments:type_name -> chipform.plugin.v1.Attribute
-	18, // 33: chipform.plugin.v1.BlockType.results:type_name -> chipform.plugin.v1.Attribute
-	18, // 34: chipform.plugin.v1.BlockType.assessment:type_name -> chipform.plugin.v1.Attribute
-	18, // 35: chipform.plugin.v1.Attribute.attributes:type_name -> chipform.plugin.v1.Attribute
-	45, // 36: chipform.plugin.v1.Outcome.reasons:type_name -> chipform.plugin.v1.Outcome.ReasonsEntry
-	22, // 37: chipform.plugin.v1.Outcome.figures:type_name -> chipform.plugin.v1.Figure
-	23, // 38: chipform.plugin.v1.Outcome.verdicts:type_name -> chipform.plugin.v1.Verdict
-	24, // 39: chipform.plugin.v1.Outcome.assumptions:type_name -> chipform.plugin.v1.Assumption
-	25, // 40: chipform.plugin.v1.Outcome.plots:type_name -> chipform.plugin.v1.Plot
-	28, // 41: chipform.plugin.v1.Plot.x:type_name -> chipform.plugin.v1.Axis
-	28, // 42: chipform.plugin.v1.Plot.y:type_name -> chipform.plugin.v1.Axis
-	29, // 43: chipform.plugin.v1.Plot.series:type_name -> chipform.plugin.v1.Series
-	30, // 44: chipform.plugin.v1.Plot.marks:type_name -> chipform.plugin.v1.Mark
-	26, // 45: chipform.plugin.v1.Plot.boxes:type_name -> chipform.plugin.v1.Box
-	27, // 46: chipform.plugin.v1.Plot.arrows:type_name -> chipform.plugin.v1.Arrow
-	33, // 47: chipform.plugin.v1.Model.plant:type_name -> chipform.plugin.v1.Plant
-	36, // 48: chipform.plugin.v1.Model.stations:type_name -> chipform.plugin.v1.Station
-	32, // 49: chipform.plugin.v1.Model.bounds:type_name -> chipform.plugin.v1.Bound
-	34, // 50: chipform.plugin.v1.Plant.inputs:type_name -> chipform.plugin.v1.Port
-	34, // 51: chipform.plugin.v1.Plant.outputs:type_name -> chipform.plugin.v1.Port
-	35, // 52: chipform.plugin.v1.Station.place:type_name -> chipform.plugin.v1.Place
-	46, // 53: chipform.plugin.v1.Station.operating:type_name -> chipform.plugin.v1.Station.OperatingEntry
-	47, // 54: chipform.plugin.v1.Station.parameters:type_name -> chipform.plugin.v1.Station.ParametersEntry
-	37, // 55: chipform.plugin.v1.Station.responses:type_name -> chipform.plugin.v1.Response
-	37, // 56: chipform.plugin.v1.Station.reduced:type_name -> chipform.plugin.v1.Response
-	38, // 57: chipform.plugin.v1.Response.transfer:type_name -> chipform.plugin.v1.Transfer
-	39, // 58: chipform.plugin.v1.Transfer.numerator:type_name -> chipform.plugin.v1.Term
-	39, // 59: chipform.plugin.v1.Transfer.denominator:type_name -> chipform.plugin.v1.Term
-	35, // 60: chipform.plugin.v1.Question.place:type_name -> chipform.plugin.v1.Place
-	48, // 61: chipform.plugin.v1.Question.inputs:type_name -> chipform.plugin.v1.Question.InputsEntry
-	49, // 62: chipform.plugin.v1.Question.scales:type_name -> chipform.plugin.v1.Question.ScalesEntry
-	36, // 63: chipform.plugin.v1.Answer.station:type_name -> chipform.plugin.v1.Station
-	43, // 64: chipform.plugin.v1.Design.program:type_name -> chipform.plugin.v1.Program
-	37, // 65: chipform.plugin.v1.Design.linear:type_name -> chipform.plugin.v1.Response
-	34, // 66: chipform.plugin.v1.Program.inputs:type_name -> chipform.plugin.v1.Port
-	34, // 67: chipform.plugin.v1.Program.outputs:type_name -> chipform.plugin.v1.Port
-	44, // 68: chipform.plugin.v1.Program.nodes:type_name -> chipform.plugin.v1.Node
-	50, // 69: chipform.plugin.v1.Node.params:type_name -> chipform.plugin.v1.Node.ParamsEntry
-	0,  // 70: chipform.plugin.v1.Plugin.Describe:input_type -> chipform.plugin.v1.DescribeRequest
-	1,  // 71: chipform.plugin.v1.Plugin.Evaluate:input_type -> chipform.plugin.v1.EvaluateRequest
-	2,  // 72: chipform.plugin.v1.Plugin.Model:input_type -> chipform.plugin.v1.ModelRequest
-	3,  // 73: chipform.plugin.v1.Plugin.Probe:input_type -> chipform.plugin.v1.ProbeRequest
-	4,  // 74: chipform.plugin.v1.Plugin.Design:input_type -> chipform.plugin.v1.Input
-	6,  // 75: chipform.plugin.v1.Plugin.Simulate:input_type -> chipform.plugin.v1.SimulateRequest
-	4,  // 76: chipform.plugin.v1.Plugin.Assess:input_type -> chipform.plugin.v1.Input
-	16, // 77: chipform.plugin.v1.Plugin.Describe:output_type -> chipform.plugin.v1.Manifest
-	9,  // 78: chipform.plugin.v1.Plugin.Evaluate:output_type -> chipform.plugin.v1.Event
-	9,  // 79: chipform.plugin.v1.Plugin.Model:output_type -> chipform.plugin.v1.Event
-	9,  // 80: chipform.plugin.v1.Plugin.Probe:output_type -> chipform.plugin.v1.Event
-	9,  // 81: chipform.plugin.v1.Plugin.Design:output_type -> chipform.plugin.v1.Event
-	9,  // 82: chipform.plugin.v1.Plugin.Simulate:output_type -> chipform.plugin.v1.Event
-	9,  // 83: chipform.plugin.v1.Plugin.Assess:output_type -> chipform.plugin.v1.Event
-	77, // [77:84] is the sub-list for method output_type
-	70, // [70:77] is the sub-list for method input_type
-	70, // [70:70] is the sub-list for extension type_name
-	70, // [70:70] is the sub-list for extension extendee
-	0,  // [0:70] is the sub-list for field type_name
+	45, // 12: chipform.plugin.v1.SimulateRequest.programs:type_name -> chipform.plugin.v1.Program
+	39, // 13: chipform.plugin.v1.SimulateRequest.linear:type_name -> chipform.plugin.v1.Response
+	33, // 14: chipform.plugin.v1.SimulateRequest.attachments:type_name -> chipform.plugin.v1.Attachment
+	19, // 15: chipform.plugin.v1.AssessRequest.controller:type_name -> chipform.plugin.v1.Block
+	19, // 16: chipform.plugin.v1.AssessRequest.process:type_name -> chipform.plugin.v1.Block
+	31, // 17: chipform.plugin.v1.AssessRequest.model:type_name -> chipform.plugin.v1.Model
+	44, // 18: chipform.plugin.v1.AssessRequest.designs:type_name -> chipform.plugin.v1.Design
+	8,  // 19: chipform.plugin.v1.AssessRequest.controlled_trace:type_name -> chipform.plugin.v1.Digest
+	8,  // 20: chipform.plugin.v1.AssessRequest.uncontrolled_trace:type_name -> chipform.plugin.v1.Digest
+	10, // 21: chipform.plugin.v1.Event.reply:type_name -> chipform.plugin.v1.Reply
+	11, // 22: chipform.plugin.v1.Event.progress:type_name -> chipform.plugin.v1.Progress
+	12, // 23: chipform.plugin.v1.Event.samples:type_name -> chipform.plugin.v1.Samples
+	14, // 24: chipform.plugin.v1.Event.questions:type_name -> chipform.plugin.v1.Questions
+	20, // 25: chipform.plugin.v1.Reply.diagnostics:type_name -> chipform.plugin.v1.Diagnostic
+	21, // 26: chipform.plugin.v1.Reply.outcome:type_name -> chipform.plugin.v1.Outcome
+	31, // 27: chipform.plugin.v1.Reply.model:type_name -> chipform.plugin.v1.Model
+	44, // 28: chipform.plugin.v1.Reply.design:type_name -> chipform.plugin.v1.Design
+	43, // 29: chipform.plugin.v1.Reply.answers:type_name -> chipform.plugin.v1.Answer
+	13, // 30: chipform.plugin.v1.Samples.columns:type_name -> chipform.plugin.v1.Column
+	42, // 31: chipform.plugin.v1.Questions.questions:type_name -> chipform.plugin.v1.Question
+	43, // 32: chipform.plugin.v1.Answers.answers:type_name -> chipform.plugin.v1.Answer
+	17, // 33: chipform.plugin.v1.Manifest.types:type_name -> chipform.plugin.v1.BlockType
+	18, // 34: chipform.plugin.v1.BlockType.arguments:type_name -> chipform.plugin.v1.Attribute
+	18, // 35: chipform.plugin.v1.BlockType.results:type_name -> chipform.plugin.v1.Attribute
+	18, // 36: chipform.plugin.v1.BlockType.assessment:type_name -> chipform.plugin.v1.Attribute
+	18, // 37: chipform.plugin.v1.Attribute.attributes:type_name -> chipform.plugin.v1.Attribute
+	47, // 38: chipform.plugin.v1.Outcome.reasons:type_name -> chipform.plugin.v1.Outcome.ReasonsEntry
+	22, // 39: chipform.plugin.v1.Outcome.figures:type_name -> chipform.plugin.v1.Figure
+	23, // 40: chipform.plugin.v1.Outcome.verdicts:type_name -> chipform.plugin.v1.Verdict
+	24, // 41: chipform.plugin.v1.Outcome.assumptions:type_name -> chipform.plugin.v1.Assumption
+	25, // 42: chipform.plugin.v1.Outcome.plots:type_name -> chipform.plugin.v1.Plot
+	28, // 43: chipform.plugin.v1.Plot.x:type_name -> chipform.plugin.v1.Axis
+	28, // 44: chipform.plugin.v1.Plot.y:type_name -> chipform.plugin.v1.Axis
+	29, // 45: chipform.plugin.v1.Plot.series:type_name -> chipform.plugin.v1.Series
+	30, // 46: chipform.plugin.v1.Plot.marks:type_name -> chipform.plugin.v1.Mark
+	26, // 47: chipform.plugin.v1.Plot.boxes:type_name -> chipform.plugin.v1.Box
+	27, // 48: chipform.plugin.v1.Plot.arrows:type_name -> chipform.plugin.v1.Arrow
+	35, // 49: chipform.plugin.v1.Model.plant:type_name -> chipform.plugin.v1.Plant
+	38, // 50: chipform.plugin.v1.Model.stations:type_name -> chipform.plugin.v1.Station
+	34, // 51: chipform.plugin.v1.Model.bounds:type_name -> chipform.plugin.v1.Bound
+	32, // 52: chipform.plugin.v1.Model.modes:type_name -> chipform.plugin.v1.Mode
+	48, // 53: chipform.plugin.v1.Mode.shape:type_name -> chipform.plugin.v1.Mode.ShapeEntry
+	36, // 54: chipform.plugin.v1.Plant.inputs:type_name -> chipform.plugin.v1.Port
+	36, // 55: chipform.plugin.v1.Plant.outputs:type_name -> chipform.plugin.v1.Port
+	37, // 56: chipform.plugin.v1.Station.place:type_name -> chipform.plugin.v1.Place
+	49, // 57: chipform.plugin.v1.Station.operating:type_name -> chipform.plugin.v1.Station.OperatingEntry
+	50, // 58: chipform.plugin.v1.Station.parameters:type_name -> chipform.plugin.v1.Station.ParametersEntry
+	39, // 59: chipform.plugin.v1.Station.responses:type_name -> chipform.plugin.v1.Response
+	39, // 60: chipform.plugin.v1.Station.reduced:type_name -> chipform.plugin.v1.Response
+	40, // 61: chipform.plugin.v1.Response.transfer:type_name -> chipform.plugin.v1.Transfer
+	41, // 62: chipform.plugin.v1.Transfer.numerator:type_name -> chipform.plugin.v1.Term
+	41, // 63: chipform.plugin.v1.Transfer.denominator:type_name -> chipform.plugin.v1.Term
+	37, // 64: chipform.plugin.v1.Question.place:type_name -> chipform.plugin.v1.Place
+	51, // 65: chipform.plugin.v1.Question.inputs:type_name -> chipform.plugin.v1.Question.InputsEntry
+	52, // 66: chipform.plugin.v1.Question.scales:type_name -> chipform.plugin.v1.Question.ScalesEntry
+	38, // 67: chipform.plugin.v1.Answer.station:type_name -> chipform.plugin.v1.Station
+	45, // 68: chipform.plugin.v1.Design.program:type_name -> chipform.plugin.v1.Program
+	39, // 69: chipform.plugin.v1.Design.linear:type_name -> chipform.plugin.v1.Response
+	33, // 70: chipform.plugin.v1.Design.attachments:type_name -> chipform.plugin.v1.Attachment
+	36, // 71: chipform.plugin.v1.Program.inputs:type_name -> chipform.plugin.v1.Port
+	36, // 72: chipform.plugin.v1.Program.outputs:type_name -> chipform.plugin.v1.Port
+	46, // 73: chipform.plugin.v1.Program.nodes:type_name -> chipform.plugin.v1.Node
+	53, // 74: chipform.plugin.v1.Node.params:type_name -> chipform.plugin.v1.Node.ParamsEntry
+	0,  // 75: chipform.plugin.v1.Plugin.Describe:input_type -> chipform.plugin.v1.DescribeRequest
+	1,  // 76: chipform.plugin.v1.Plugin.Evaluate:input_type -> chipform.plugin.v1.EvaluateRequest
+	2,  // 77: chipform.plugin.v1.Plugin.Model:input_type -> chipform.plugin.v1.ModelRequest
+	3,  // 78: chipform.plugin.v1.Plugin.Probe:input_type -> chipform.plugin.v1.ProbeRequest
+	4,  // 79: chipform.plugin.v1.Plugin.Design:input_type -> chipform.plugin.v1.Input
+	6,  // 80: chipform.plugin.v1.Plugin.Simulate:input_type -> chipform.plugin.v1.SimulateRequest
+	4,  // 81: chipform.plugin.v1.Plugin.Assess:input_type -> chipform.plugin.v1.Input
+	16, // 82: chipform.plugin.v1.Plugin.Describe:output_type -> chipform.plugin.v1.Manifest
+	9,  // 83: chipform.plugin.v1.Plugin.Evaluate:output_type -> chipform.plugin.v1.Event
+	9,  // 84: chipform.plugin.v1.Plugin.Model:output_type -> chipform.plugin.v1.Event
+	9,  // 85: chipform.plugin.v1.Plugin.Probe:output_type -> chipform.plugin.v1.Event
+	9,  // 86: chipform.plugin.v1.Plugin.Design:output_type -> chipform.plugin.v1.Event
+	9,  // 87: chipform.plugin.v1.Plugin.Simulate:output_type -> chipform.plugin.v1.Event
+	9,  // 88: chipform.plugin.v1.Plugin.Assess:output_type -> chipform.plugin.v1.Event
+	82, // [82:89] is the sub-list for method output_type
+	75, // [75:82] is the sub-list for method input_type
+	75, // [75:75] is the sub-list for extension type_name
+	75, // [75:75] is the sub-list for extension extendee
+	0,  // [0:75] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -3826,14 +4032,14 @@ func file_plugin_proto_init() {
 	file_plugin_proto_msgTypes[18].OneofWrappers = []any{}
 	file_plugin_proto_msgTypes[22].OneofWrappers = []any{}
 	file_plugin_proto_msgTypes[23].OneofWrappers = []any{}
-	file_plugin_proto_msgTypes[34].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[36].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   51,
+			NumMessages:   54,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -1,0 +1,160 @@
+package chatter
+
+import (
+	"math"
+	"math/cmplx"
+)
+
+// Response is a structure's receptance, at frequencies that lie close together
+// wherever it changes fast. It may be shared among goroutines.
+type Response struct {
+	axes   axes
+	omegas []float64
+	values []complexMatrix // packed to the axes
+	norms  []float64
+	peak   float64
+}
+
+// NewResponse covers the poles, and the delays down to the shortest one given.
+func NewResponse(poles []Pole, shortestDelay float64) *Response {
+	const spacing = 0.05
+	r, top := &Response{axes: axesOf(poles)}, 0.0
+	for _, p := range poles {
+		top = max(top, 2*imag(p.P))
+	}
+	top += 4 * math.Pi / shortestDelay
+	for omega := 0.0; omega < top; {
+		full, nearest := receptance(poles, complex(0, omega)), top
+		var packed complexMatrix
+		norm := 0.0
+		for i, a := range r.axes.list() {
+			for j, b := range r.axes.list() {
+				packed[i][j], norm = full[a][b], norm+squared(full[a][b])
+			}
+		}
+		r.omegas, r.values, r.norms, r.peak = append(r.omegas, omega), append(r.values, packed), append(r.norms, math.Sqrt(norm)), max(r.peak, math.Sqrt(norm))
+		for _, p := range poles {
+			nearest = min(nearest, math.Sqrt(squared(complex(0, omega)-p.P)))
+		}
+		omega += spacing * max(nearest, 1e-7*top)
+	}
+	return r
+}
+
+// Averaged is the equation with constant coefficients and one delay, solved over
+// frequency. With L an eigenvalue of the open loop, the cut is on its limit where
+// 1 + L·(1 − exp(−iωτ)) = 0.
+type Averaged struct {
+	*Response
+	Coefficients func(depth float64) Coefficients
+	Speed, Delay float64
+}
+
+// Safe is the small-gain theorem.
+func (e Averaged) Safe(depth float64) bool {
+	c := e.Coefficients(depth)
+	return e.peak*(2*c.Regeneration.norm(e.axes.mask())+c.Stiffness.norm(e.axes.mask())) < 1
+}
+
+// Growth's Rate is the logarithm of the regeneration over that which would be on the limit.
+func (e Averaged) Growth(depth float64) Growth {
+	gain, _ := e.worst(depth)
+	return Growth{Rate: math.Log(gain), Flip: math.NaN()}
+}
+
+// Frequency is that of the lobe which is nearest to the limit.
+func (e Averaged) Frequency(depth float64) float64 {
+	_, omega := e.worst(depth)
+	return omega / (2 * math.Pi)
+}
+
+func (e Averaged) worst(depth float64) (gain, omega float64) {
+	// A lesser gain than this is stable beyond doubt, and not worth finding.
+	const negligible = 0.2
+	c, d, mask := e.Coefficients(depth), e.axes.count, e.axes.mask()
+	if real(determinant(e.resistance(&c, 0), d)) <= 0 {
+		return 1 / negligible, 0 // the tool digs in
+	}
+	regeneration, stiffness := c.Regeneration.norm(mask), c.Stiffness.norm(mask)
+	gain = negligible
+	var before [3]complex128
+	known := -1
+	for i := 1; i < len(e.omegas); i++ {
+		if size := max(e.norms[i-1], e.norms[i]); 2*size*regeneration < gain*(1-size*stiffness) {
+			continue
+		}
+		if known != i-1 {
+			before = e.loops(&c, i-1)
+		}
+		now := follow(before, e.loops(&c, i), d)
+		for branch := range d {
+			if found, at := e.lobe(e.omegas[i-1], e.omegas[i], before[branch], now[branch], gain); found > gain {
+				gain, omega = found, at
+			}
+		}
+		before, known = now, i
+	}
+	return gain, omega
+}
+
+// lobe returns the highest gain −2·Re L between two frequencies at which the phase
+// of the delay fits. It may return 0 for one that would be under least.
+func (e Averaged) lobe(low, high float64, from, to complex128, least float64) (gain, omega float64) {
+	if -2*min(real(from), real(to)) <= least {
+		return 0, 0
+	}
+	if real(to) < real(from) {
+		low, high, from, to = high, low, to, from
+	}
+	// The count of waves left on the surface must be whole. The first such place from the stronger end is the worst.
+	start := (low*e.Delay - math.Pi - 2*cmplx.Phase(-from)) / (2 * math.Pi)
+	change := ((high-low)*e.Delay - 2*cmplx.Phase(to*cmplx.Conj(from))) / (2 * math.Pi)
+	whole := math.Ceil(start)
+	if change < 0 {
+		whole = math.Floor(start)
+	}
+	share := (whole - start) / change
+	if !(share <= 1) {
+		return 0, 0
+	}
+	return -2 * (real(from) + share*(real(to)-real(from))), low + share*(high-low)
+}
+
+// resistance is I + G·(K + iω·C/speed).
+func (e Averaged) resistance(c *Coefficients, i int) (m complexMatrix) {
+	rate := e.omegas[i] / e.Speed
+	for row := range e.axes.count {
+		m[row][row] = 1
+		for column, b := range e.axes.list() {
+			for k, a := range e.axes.list() {
+				m[row][column] += e.values[i][row][k] * complex(c.Stiffness[a][b], rate*c.Damping[a][b])
+			}
+		}
+	}
+	return m
+}
+
+// loops are the eigenvalues of resistance⁻¹·G·H.
+func (e Averaged) loops(c *Coefficients, i int) [3]complex128 {
+	d, left := e.axes.count, e.resistance(c, i)
+	var m complexMatrix
+	for row := range d {
+		for column, b := range e.axes.list() {
+			for k, a := range e.axes.list() {
+				m[row][column] += scaled(e.values[i][row][k], c.Regeneration[a][b])
+			}
+		}
+	}
+	for pivot := range d {
+		over := inverse(left[pivot][pivot])
+		for j := range d {
+			left[pivot][j], m[pivot][j] = left[pivot][j]*over, m[pivot][j]*over
+		}
+		for row := range d {
+			for j, factor := 0, left[row][pivot]; j < d && row != pivot; j++ {
+				left[row][j], m[row][j] = left[row][j]-factor*left[pivot][j], m[row][j]-factor*m[pivot][j]
+			}
+		}
+	}
+	return eigenvalues(m, d)
+}

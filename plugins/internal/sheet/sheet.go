@@ -1,0 +1,72 @@
+// Package sheet writes the lines of a process's plan.
+package sheet
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/chipform/chipform/plugins/sdk"
+	"github.com/chipform/chipform/schemas"
+)
+
+// Limit is a bound on a figure. It is not judged when its value is nil.
+type Limit struct {
+	label   string
+	value   *float64
+	atLeast bool
+	cure    string
+}
+
+// AtMost is an upper limit.
+func AtMost(label string, value *float64, cure string) Limit { return Limit{label, value, false, cure} }
+
+// AtLeast is a lower limit.
+func AtLeast(label string, value *float64, cure string) Limit { return Limit{label, value, true, cure} }
+
+// Show adds a figure to the plan, and judges it.
+func Show(call *sdk.Call, figure schemas.Figure, limits ...Limit) {
+	call.Show(figure)
+	Judge(call, figure, limits...)
+}
+
+// Judge holds a figure against each limit that is given.
+func Judge(call *sdk.Call, figure schemas.Figure, limits ...Limit) {
+	for _, l := range limits {
+		if l.value != nil {
+			call.Judge(schemas.Verdict{
+				Name: figure.Name, Label: figure.Label, Value: figure.Value, Unit: figure.Unit, Display: figure.Display,
+				LimitLabel: l.label, Limit: *l.value, AtLeast: l.atLeast, Cure: l.cure,
+			})
+		}
+	}
+}
+
+// Figure is a plain line.
+func Figure(name, label string, value float64, unit string) schemas.Figure {
+	return schemas.Figure{Name: name, Label: label, Value: &value, Unit: unit}
+}
+
+// Noted adds a few words to a figure.
+func Noted(f schemas.Figure, note string, args ...any) schemas.Figure {
+	f.Note = fmt.Sprintf(note, args...)
+	return f
+}
+
+// Count puts a number before the word that fits it.
+func Count(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprintf("%d %s", n, many)
+}
+
+// Names lists the results in a struct, or behind a pointer to one, without those that are kept.
+func Names(results any, kept ...string) (names []string) {
+	for _, field := range reflect.VisibleFields(reflect.Indirect(reflect.ValueOf(results)).Type()) {
+		if name := field.Tag.Get("json"); name != "" && !slices.Contains(kept, name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
