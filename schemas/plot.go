@@ -6,11 +6,13 @@ type Plot struct {
 	Caption string `json:"caption,omitempty"`
 	// Drawing marks a picture of a thing: it comes first and takes the page's
 	// width, and has no grid and no vertical axis.
-	Drawing bool     `json:"drawing,omitempty"`
-	X       Axis     `json:"x"`
-	Y       Axis     `json:"y"`
-	Series  []Series `json:"series,omitempty"`
-	Marks   []Mark   `json:"marks,omitempty"`
+	Drawing bool `json:"drawing,omitempty"`
+	// Wide marks a chart that takes the page's width.
+	Wide   bool     `json:"wide,omitempty"`
+	X      Axis     `json:"x"`
+	Y      Axis     `json:"y"`
+	Series []Series `json:"series,omitempty"`
+	Marks  []Mark   `json:"marks,omitempty"`
 	// Group is a heading under which plots of less weight are folded away.
 	Group string `json:"group,omitempty"`
 	// With Boxes, the plot is a diagram, and has no axes.
@@ -46,13 +48,15 @@ type Axis struct {
 // a style that it does not know as a Line.
 type Style string
 
-// The styles. Band, Solid and Fixture are closed, filled outlines.
+// The styles. Band, Hazard, Solid and Fixture are closed, filled outlines.
 const (
 	Line      Style = "line"      // a result; each in a colour of its own
 	Points    Style = "points"    // separate values
+	Dots      Style = "dots"      // a cloud of many values
 	Reference Style = "reference" // what a result is compared with: a blank, an axis
 	Limit     Style = "limit"     // what a result must not cross
 	Band      Style = "band"      // where a result is allowed
+	Hazard    Style = "hazard"    // where a result must not be
 	Solid     Style = "solid"     // material
 	Fixture   Style = "fixture"   // what holds the material
 )

@@ -7,6 +7,7 @@ import (
 	"github.com/chipform/chipform/core"
 	"github.com/chipform/chipform/plugins/control"
 	"github.com/chipform/chipform/plugins/disturbance"
+	"github.com/chipform/chipform/plugins/milling"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/shop"
 	"github.com/chipform/chipform/plugins/turning"
@@ -17,7 +18,7 @@ import (
 const serveCommand = "serve-plugin"
 
 func builtins() []sdk.Plugin {
-	return []sdk.Plugin{shop.Plugin(), turning.Plugin(), disturbance.Plugin(), control.Plugin()}
+	return []sdk.Plugin{shop.Plugin(), turning.Plugin(), milling.Plugin(), disturbance.Plugin(), control.Plugin()}
 }
 
 func builtinSources() ([]core.PluginSource, error) {

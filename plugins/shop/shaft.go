@@ -3,13 +3,11 @@ package shop
 import (
 	"fmt"
 	"math"
-	"strings"
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/material"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
-	"github.com/chipform/chipform/schemas"
-	"github.com/chipform/chipform/schemas/suggest"
 	"github.com/chipform/chipform/schemas/units"
 )
 
@@ -41,6 +39,7 @@ type shaft struct {
 	Modulus       *float64          `json:"modulus" unit:"MPa" range:"[250,2e6]" doc:"Young's modulus, in place of the library's. Steel is \"210 GPa\"."`
 	Density       *float64          `json:"density" unit:"kg/m³" range:"[50,25000]" doc:"The density, in place of the library's."`
 	YieldStrength *float64          `json:"yield_strength" unit:"MPa" range:"[1,10000]" doc:"The yield strength, in place of the library's."`
+	Damping       *float64          `json:"damping" range:"[1e-5,0.9]" doc:"The damping ratio of its modes, in its holding. Left out, it is 0.02."`
 	Rigid         bool              `json:"rigid" doc:"Leaves out the shaft's own bending, so that only the machine gives way."`
 	Sections      []section         `json:"section" doc:"One step of a stepped shaft, from the headstock end, in place of length and diameter."`
 }
@@ -58,12 +57,14 @@ func (s shaft) Evaluate(call *sdk.Call) (equipment.Shaft, error) {
 	if err != nil {
 		return equipment.Shaft{}, err
 	}
-	blank, err := s.material(call)
-	if err != nil {
+	blank := equipment.Shaft{Holding: s.Holding, Rigid: s.Rigid, Damping: optional.Or(s.Damping, equipment.UsualDamping)}
+	strength := property{"yield_strength", "MPa", s.YieldStrength, func(g material.Grade) float64 { return g.Strength }, &blank.YieldStrength}
+	if blank.Material, blank.Library, err = lookUp(call, s.Material, modulus(s.Modulus, &blank.Modulus), density(s.Density, &blank.Density), strength); err != nil {
 		return blank, err
 	}
-	blank.Holding, blank.Rigid = s.Holding, s.Rigid
-	blank = blank.WithSections(sections)
+	if blank = blank.WithSections(sections); !s.Rigid {
+		dampingOf(call, s.Damping, "damping")
+	}
 	call.Title(blank.Size() + ", " + blank.Material)
 	return blank, nil
 }
@@ -101,49 +102,4 @@ func (s shaft) sections() ([]equipment.Section, error) {
 			units.Format(end), units.Format(*s.Length))
 	}
 	return sections, nil
-}
-
-func (s shaft) material(call *sdk.Call) (equipment.Shaft, error) {
-	blank := equipment.Shaft{Material: s.Material}
-	grade, known := material.Find(s.Material)
-	if known {
-		blank.Material = grade.Name
-		blank.Library = &equipment.Library{KC: grade.Kienzle.KC, MC: grade.Kienzle.MC, Source: grade.Kienzle.Source}
-	} else {
-		call.Unknown("the material is not in the library", "library")
-	}
-	for _, property := range []struct {
-		name, unit string
-		given      *float64
-		library    float64
-		value      *float64
-	}{
-		{"modulus", "MPa", s.Modulus, grade.Modulus, &blank.Modulus},
-		{"density", "kg/m³", s.Density, grade.Density, &blank.Density},
-		{"yield_strength", "MPa", s.YieldStrength, grade.Strength, &blank.YieldStrength},
-	} {
-		switch {
-		case property.given != nil:
-			*property.value = *property.given
-		case !known:
-			return blank, unknownMaterial(s.Material)
-		default:
-			*property.value = property.library
-			call.Assume(schemas.Assumption{
-				Name: call.Address + "." + property.name, Value: units.Format(property.library) + " " + property.unit,
-				Source: fmt.Sprintf("material library: typical of %s, %s", grade.Name, grade.Condition),
-			})
-		}
-	}
-	return blank, nil
-}
-
-func unknownMaterial(name string) error {
-	var names, aliases []string
-	for _, grade := range material.Grades {
-		names, aliases = append(names, grade.Name), append(aliases, grade.Aliases()...)
-	}
-	return sdk.Invalid("material", "Unknown material",
-		"%q is not in the library.%s For a material of your own, also give modulus, density and yield_strength. The library has %s, and their AISI and GOST names.",
-		name, suggest.DidYouMean(name, aliases), strings.Join(names, ", "))
 }

@@ -17,13 +17,16 @@ var insertInfo = sdk.Info{
 
 type insert struct{ equipment.Insert }
 
-func (i insert) Evaluate(*sdk.Call) (noResults, error) {
+func (i insert) Evaluate(call *sdk.Call) (noResults, error) {
 	if i.MinorEdgeAngle != nil && i.EnteringAngle+*i.MinorEdgeAngle >= 180 {
 		return noResults{}, sdk.Invalid("minor_edge_angle", "Tool has no corner",
 			"The entering angle and the minor edge angle add up to %s°. What they leave of 180° is the insert's corner, so lower one of them.",
 			units.Format(i.EnteringAngle+*i.MinorEdgeAngle))
 	}
-	return noResults{}, nil
+	if i.Bar != nil {
+		dampingOf(call, i.Bar.Damping, "bar.damping")
+	}
+	return noResults{}, equipment.CheckModes(i.Modes)
 }
 
 var groovingInsertInfo = sdk.Info{
@@ -36,4 +39,6 @@ var groovingInsertInfo = sdk.Info{
 
 type groovingInsert struct{ equipment.GroovingInsert }
 
-func (groovingInsert) Evaluate(*sdk.Call) (noResults, error) { return noResults{}, nil }
+func (g groovingInsert) Evaluate(*sdk.Call) (noResults, error) {
+	return noResults{}, equipment.CheckModes(g.Modes)
+}

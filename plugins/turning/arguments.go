@@ -1,6 +1,10 @@
 package turning
 
-import "github.com/chipform/chipform/plugins/internal/equipment"
+import (
+	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/harness"
+	"github.com/chipform/chipform/plugins/internal/lobes"
+)
 
 // setup is the arguments that say where a cut takes place.
 type setup struct {
@@ -24,13 +28,10 @@ type conditions struct {
 	FollowerRest    *followerRest      `json:"follower_rest" doc:"A rest that moves with the tool."`
 	Force           *force             `json:"force" doc:"The force law, in place of the material library's."`
 
-	Disturbances []reference `json:"disturbances" kind:"disturbance" doc:"What upsets the cut."`
-	Sensors      []reference `json:"sensors" kind:"sensor" doc:"Sensors that only record. Those of the controllers need not be listed."`
-	Controllers  []reference `json:"controllers" kind:"controller" doc:"What controls the cut."`
+	Vibration bool `json:"vibration" doc:"Adds the masses of shaft and tool to the simulation, so that it can chatter. The chatter limit does not need it."`
+	lobes.Arguments
+	harness.Blocks
 }
-
-// reference is a block that only the engine looks into.
-type reference struct{}
 
 type steadyRest struct {
 	Position  float64  `json:"position" unit:"mm" range:"[0,)" doc:"From the headstock end."`
@@ -43,11 +44,11 @@ type followerRest struct {
 }
 
 type force struct {
-	KC           *float64   `json:"kc" unit:"MPa" range:"[10,50000]" doc:"Kienzle's specific cutting force, for a chip of 1 mm by 1 mm."`
-	MC           *float64   `json:"mc" range:"[0,0.8]" doc:"Kienzle's exponent. 0 makes the force proportional to the feed."`
-	RadialRatio  *float64   `json:"radial_ratio" range:"[-5,5]" doc:"The radial force over the cutting force. Left out, it follows from the chip flow."`
-	AxialRatio   *float64   `json:"axial_ratio" range:"[-5,5]" doc:"The axial force over the cutting force. Left out, it follows from the chip flow."`
-	ChipLag      *float64   `json:"chip_lag" unit:"s" range:"[0,0.1]" doc:"The time constant of chip formation, usually 1 to 5 ms. Left out, there is none."`
+	equipment.Kienzle
+	RadialRatio *float64 `json:"radial_ratio" range:"[-5,5]" doc:"The radial force over the cutting force. Left out, it follows from the chip flow."`
+	AxialRatio  *float64 `json:"axial_ratio" range:"[-5,5]" doc:"The axial force over the cutting force. Left out, it follows from the chip flow."`
+	ChipLag     *float64 `json:"chip_lag" unit:"s" range:"[0,0.1]" doc:"The time constant of chip formation, usually 1 to 5 ms. Left out, there is none."`
+	equipment.Rubbing
 	WearPressure *float64   `json:"wear_pressure" unit:"MPa" range:"[0,50000]" doc:"The pressure on a worn flank. Left out, it is the workpiece's yield strength."`
 	WearFriction *float64   `json:"wear_friction" range:"[0,2]" doc:"The coefficient of friction on a worn flank. Left out, it is 0.5."`
 	Handbook     []handbook `json:"handbook" doc:"One force as 10·c·depth^x·feed^y·v^n·k newtons, with depth in mm, feed in mm/rev and v in m/min."`

@@ -76,7 +76,7 @@ func (f facing) layOut(call *sdk.Call) (*operation, error) {
 		o.after = append(slices.Clone(sections[:first]), equipment.Section{From: face, To: length, Diameter: stop, Bore: end.Bore})
 	}
 	o.job.Plunge, o.job.Stock = true, make([]cut.Profile, 1)
-	shape := segmentsOf(sections)
+	shape := equipment.Segments(sections)
 	for n := range passes + f.SpringPasses {
 		stretch := cut.Stretch{To: (end.Diameter - stop) * si.MM / 2, Radius: end.Diameter * si.MM / 2, Fresh: n == 0}
 		if n < passes {

@@ -19,13 +19,13 @@ func shaftOf(holding equipment.Holding, sections ...equipment.Section) equipment
 }
 
 func linearCut(feed float64) conditions {
-	return conditions{Speed: new(600.0), Feed: feed, Force: &force{KC: new(kc), MC: new(0.0), RadialRatio: new(radialRatio), AxialRatio: new(axialRatio)}}
+	return conditions{Speed: new(600.0), Feed: feed, Force: &force{Kienzle: equipment.Kienzle{KC: new(kc), MC: new(0.0)}, RadialRatio: new(radialRatio), AxialRatio: new(axialRatio)}}
 }
 
 // slender is a pass along a shaft between rigid centres.
 func slender(length, diameter, depth float64) longitudinal {
 	return longitudinal{
-		setup: setup{equipment.Lathe{Efficiency: 0.8}, shaftOf(equipment.Centers, equipment.Section{To: length, Diameter: diameter})},
+		setup: setup{equipment.Lathe{Spindle: equipment.Spindle{Efficiency: 0.8}}, shaftOf(equipment.Centers, equipment.Section{To: length, Diameter: diameter})},
 		Tool:  equipment.Insert{EnteringAngle: 90}, Depth: &depth, conditions: linearCut(0.2),
 	}
 }

@@ -86,7 +86,7 @@ func (g grooving) layOut(call *sdk.Call) (groove, error) {
 		Stretches: []cut.Stretch{{To: (top - floor.Diameter) * si.MM / 2, Depth: g.Tool.Width * si.MM, Radius: top * si.MM / 2}},
 		Dwell:     g.DwellRevolutions, Origin: g.Position * si.MM,
 		Shape: func(travel float64) []beam.Segment {
-			segments := segmentsOf(o.after)
+			segments := equipment.Segments(o.after)
 			segments[first].Diameter = top*si.MM - 2*travel
 			return segments
 		},

@@ -27,8 +27,12 @@ func (o *operation) chooseLaw(enteringAngle, noseRadius, scallop float64, edge e
 	law := forcelaw.Law{Edge: forcelaw.NewEdge(enteringAngle, noseRadius), Scallop: scallop}
 	if table := tables["cutting"]; table != nil {
 		law.Cutting = *table
-	} else if law.Cutting, err = o.kienzle(given, enteringAngle); err != nil {
-		return err
+	} else {
+		kc, mc, err := given.Or(o.call, o.Workpiece.Material, o.Workpiece.Library)
+		if err != nil {
+			return err
+		}
+		law.Cutting = forcelaw.Kienzle(kc, mc, enteringAngle)
 	}
 	component := func(name string, ratio *float64) forcelaw.Component {
 		if tables[name] == nil && ratio == nil {
@@ -75,19 +79,4 @@ func (f force) tables() (map[string]*forcelaw.Power, error) {
 		tables[h.Component] = new(forcelaw.Handbook(h.C*h.K, h.X, h.Y, h.N))
 	}
 	return tables, nil
-}
-
-func (o *operation) kienzle(given force, enteringAngle float64) (forcelaw.Power, error) {
-	if o.Workpiece.Library == nil && (given.KC == nil || given.MC == nil) {
-		return forcelaw.Power{}, sdk.Invalid("force", "No force law",
-			"The material %q is not in the library, so its cutting force is unknown. Add a force block with kc and mc, or with a handbook block.", o.Workpiece.Material)
-	}
-	library := optional.Or(o.Workpiece.Library, equipment.Library{})
-	if given.KC == nil {
-		o.assume("force.kc", si.Text(library.KC, "MPa"), "material library: "+library.Source)
-	}
-	if given.MC == nil {
-		o.assume("force.mc", units.Format(library.MC), "material library: "+library.Source)
-	}
-	return forcelaw.Kienzle(optional.Or(given.KC, library.KC)*si.Megapascal, optional.Or(given.MC, library.MC), enteringAngle), nil
 }

@@ -31,11 +31,8 @@ type operation struct {
 
 func newOperation(call *sdk.Call, s setup, c conditions) (*operation, error) {
 	o := &operation{setup: s, conditions: c, call: call, holding: optional.Or(c.Holding, s.Workpiece.Holding), takesAllowance: true}
-	switch {
-	case c.Speed != nil && c.CuttingSpeed != nil:
-		return nil, sdk.Invalid("cutting_speed", "Speed given twice", "speed and cutting_speed both set the spindle. Remove one.")
-	case c.Speed == nil && c.CuttingSpeed == nil:
-		return nil, sdk.Invalid("", "No speed", "Give speed, in rpm, or cutting_speed, in m/min.")
+	if err := equipment.CheckSpeeds(c.Speed, c.CuttingSpeed); err != nil {
+		return nil, err
 	}
 	o.job = cut.Job{
 		Feed: c.Feed * si.MM, Clearance: c.Clearance * si.MM, Speed: optional.Or(c.Speed, 0) * si.PerMinute, CuttingSpeed: optional.Or(c.CuttingSpeed, 0) * si.PerMinute,
@@ -79,17 +76,15 @@ func (o *operation) hold() error {
 	ofLathe := func(given *float64, name string) float64 {
 		return o.stiffness(given, si.NewtonPerUm, lathe.Address+"."+name)
 	}
-	head := beam.Support{Stiffness: ofLathe(lathe.HeadstockStiffness, "headstock_stiffness")}
+	var tail, tilt float64
+	head := ofLathe(lathe.HeadstockStiffness, "headstock_stiffness")
 	if o.holding != equipment.Centers {
-		head.Tilt = o.stiffness(lathe.ChuckTiltStiffness, 1, lathe.Address+".chuck_tilt_stiffness")
+		tilt = o.stiffness(lathe.ChuckTiltStiffness, 1, lathe.Address+".chuck_tilt_stiffness")
 	}
-	supports := []beam.Support{head}
 	if o.holding != equipment.Chuck {
-		supports = append(supports, beam.Support{At: length * si.MM, Stiffness: ofLathe(lathe.TailstockStiffness, "tailstock_stiffness")})
+		tail = ofLathe(lathe.TailstockStiffness, "tailstock_stiffness")
 	}
-	if o.holding == equipment.TwoChucks {
-		supports[1].Tilt = head.Tilt
-	}
+	supports := o.holding.Supports(length*si.MM, head, tail, tilt)
 	const mostRests = 50
 	for i, rest := range o.SteadyRests {
 		path := fmt.Sprintf("steady_rest[%d]", i)
@@ -124,18 +119,6 @@ func (o *operation) mount(tool equipment.Insert, wanted finish) error {
 	err := o.chooseLaw(tool.EnteringAngle*si.Degree, tool.NoseRadius*si.MM, o.job.Feed/2, tool.Edge)
 	o.boundByFinish(tool, wanted)
 	return err
-}
-
-func segmentOf(s equipment.Section) beam.Segment {
-	return beam.Segment{End: s.To * si.MM, Diameter: s.Diameter * si.MM, Bore: s.Bore * si.MM}
-}
-
-func segmentsOf(sections []equipment.Section) []beam.Segment {
-	segments := make([]beam.Segment, len(sections))
-	for i, s := range sections {
-		segments[i] = segmentOf(s)
-	}
-	return segments
 }
 
 // part is the workpiece in a new shape.

@@ -210,10 +210,10 @@ func (r *route) shapeBetween(before, after []equipment.Section) func(float64) []
 		for i, s := range before {
 			if s.From < tool-equipment.Coincident {
 				s.To = min(s.To, tool)
-				segments = append(segments, segmentOf(s))
+				segments = append(segments, s.Segment())
 			}
 			if after[i].To > tool {
-				segments = append(segments, segmentOf(after[i]))
+				segments = append(segments, after[i].Segment())
 			}
 		}
 		return segments

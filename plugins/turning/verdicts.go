@@ -1,6 +1,7 @@
 package turning
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
@@ -69,13 +70,7 @@ func (o *operation) showBuckling(push, load float64) {
 
 // showStop returns why there are no results.
 func (o *operation) showStop(stopped *cut.Stopped) string {
-	reason, cure := "the feed stalls", "A pass takes over 100 times its programmed time. Raise the controller's setpoint or its lowest feed, and check that its loop is stable."
-	if stopped.Aborted {
-		reason, cure = "a controller aborts the cut", "Lower the load there, or raise the controller's overload limit."
-	}
-	sheet.Show(o.call, sheet.Noted(sheet.Figure("completed", "cut completed", min(100*stopped.Done, 99.99), "%"), "%s at %s in pass %d", reason, si.Text(si.Rounded(stopped.State.Position/si.MM), "mm"), stopped.State.Pass),
-		sheet.AtLeast("whole", new(100.0), cure))
-	return reason
+	return sheet.ShowStop(o.call, stopped.Aborted, stopped.Done, fmt.Sprintf("at %s in pass %d", si.Text(si.Rounded(stopped.State.Position/si.MM), "mm"), stopped.State.Pass))
 }
 
 // report shows and judges what every cut has.
@@ -122,12 +117,7 @@ func (o *operation) judgeMotion(out *cut.Outcome) {
 	feed := func(value float64) schemas.Figure {
 		return sheet.Figure("feed", "feed", math.Round(value/si.MM*1e9)/1e9, "mm/rev")
 	}
-	speed := func(value float64) schemas.Figure {
-		return sheet.Figure("speed", "spindle speed", si.In(si.PerMinute, value), "rpm")
-	}
-	sheet.Judge(o.call, speed(out.HighestSpeed), sheet.AtMost("max", lathe.MaxSpeed, "Lower the speed."))
-	sheet.Judge(o.call, speed(out.LowestSpeed), sheet.AtLeast("min", lathe.MinSpeed, "Raise the speed."))
+	sheet.JudgeDrives(o.call, lathe.MinSpeed, lathe.MaxSpeed, lathe.MaxFeedRate, out.LowestSpeed, out.HighestSpeed, out.HighestFeedRate)
 	sheet.Judge(o.call, feed(out.HighestFeed), sheet.AtMost("max", lathe.MaxFeed, "Lower the feed."))
 	sheet.Judge(o.call, feed(out.LowestFeed), sheet.AtLeast("min", lathe.MinFeed, "Raise the feed."))
-	sheet.Judge(o.call, sheet.Figure("feed_rate", "feed rate", si.In(si.MMPerMinute, out.HighestFeedRate), "mm/min"), sheet.AtMost("max", lathe.MaxFeedRate, "Lower the feed or the speed."))
 }

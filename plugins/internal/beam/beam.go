@@ -65,7 +65,7 @@ func (b Beam) Respond(at float64) (Response, error) {
 	if b.Rigid {
 		return b.respondRigidly(at)
 	}
-	m := b.mesh(at)
+	m := b.mesh(at, fewestElements)
 	factors, ok := m.factorize(b.Tension)
 	if !ok {
 		return Response{}, ErrBuckled
@@ -85,22 +85,29 @@ func (b Beam) Respond(at float64) (Response, error) {
 
 // respondRigidly solves for the beam's shift and tilt alone.
 func (b Beam) respondRigidly(at float64) (Response, error) {
-	// About the supports' centre of stiffness, shift and tilt are independent.
-	var shift, centre float64
+	shift, centre, tilt, err := b.rigidStiffness()
+	if err != nil {
+		return Response{}, err
+	}
+	arm := at - centre
+	return Response{Compliance: aboveNoise(1/shift + arm*arm/tilt), MomentCompliance: aboveNoise(arm / tilt)}, nil
+}
+
+// rigidStiffness is about the supports' centre of stiffness, where shift and tilt are independent.
+func (b Beam) rigidStiffness() (shift, centre, tilt float64, err error) {
 	for _, s := range b.Supports {
 		shift += min(s.Stiffness, unyielding)
 		centre += min(s.Stiffness, unyielding) * s.At
 	}
 	centre /= shift
-	tilt := b.Tension * b.Length()
+	tilt = b.Tension * b.Length()
 	for _, s := range b.Supports {
 		tilt += min(s.Stiffness, unyielding)*(s.At-centre)*(s.At-centre) + min(s.Tilt, unyielding)
 	}
 	if !(shift > 0 && tilt > 0) {
-		return Response{}, ErrBuckled
+		err = ErrBuckled
 	}
-	arm := at - centre
-	return Response{Compliance: aboveNoise(1/shift + arm*arm/tilt), MomentCompliance: aboveNoise(arm / tilt)}, nil
+	return shift, centre, tilt, err
 }
 
 // unyielding stands for an infinite stiffness. What it lets through is far
@@ -118,7 +125,7 @@ func aboveNoise(compliance float64) float64 {
 // the beam's own bending into account even when the beam is Rigid.
 func (b Beam) BucklingLoad() float64 {
 	b.Tension = 0
-	m := b.mesh(0)
+	m := b.mesh(0, fewestElements)
 	bears := func(load float64) bool {
 		_, ok := m.factorize(-load)
 		return ok

@@ -27,7 +27,7 @@ const (
 	bandwidth       = 3
 )
 
-func (b Beam) mesh(loadAt float64) mesh {
+func (b Beam) mesh(loadAt float64, fewest int) mesh {
 	length := b.Length()
 	keys := []float64{0, length}
 	addKey := func(at float64) {
@@ -43,7 +43,7 @@ func (b Beam) mesh(loadAt float64) mesh {
 
 	// Under tension, bending dies away over sqrt(EI/N), which elements must resolve.
 	decay := math.Sqrt(b.leastRigidity() / math.Abs(b.Tension))
-	longest := max(min(length/fewestElements, decay/2), length/mostElements)
+	longest := max(min(length/float64(fewest), decay/2), length/mostElements)
 	m := mesh{nodes: []float64{0}, supports: b.Supports}
 	for i, end := range keys[1:] {
 		count := math.Ceil((end - keys[i]) / longest)

@@ -13,7 +13,8 @@ const (
 	strideRungs = 10
 	// A boundary is bracketed this closely, and then interpolated.
 	tolerance  = 2e-3
-	shallowest = 1e-8
+	shallowest = 1e-6
+	usualDepth = 1e-4
 	// Past this rate, no search goes on to look for stable depths.
 	hopeless    = 0.5
 	mostSamples = 200
@@ -50,10 +51,12 @@ type searcher struct {
 // search strides up from a depth that is surely safe. Between strides it closes
 // in on every change of sign, and on every dip that might hide an island.
 func search(e Equation, top float64, islands bool) []Span {
-	if e.Safe(top) {
-		return nil
+	depth := math.Pow(stride, math.Floor(math.Log(min(top, usualDepth))/math.Log(stride)))
+	for e.Safe(min(depth*stride, top)) {
+		if depth *= stride; depth >= top {
+			return nil
+		}
 	}
-	depth := math.Pow(stride, math.Ceil(math.Log(top)/math.Log(stride))-1)
 	for depth > shallowest && !e.Safe(depth) {
 		depth /= stride
 	}

@@ -7,18 +7,23 @@ import (
 	"github.com/chipform/chipform/schemas"
 )
 
+// Spindle is what every machine has.
+type Spindle struct {
+	MinSpeed   *float64 `json:"min_speed" unit:"rpm" range:"(0,)" doc:"The lowest spindle speed."`
+	MaxSpeed   *float64 `json:"max_speed" unit:"rpm" range:"(0,)" doc:"The highest spindle speed."`
+	Power      *float64 `json:"power" unit:"kW" range:"(0,)" doc:"The power of the spindle motor."`
+	MaxTorque  *float64 `json:"max_torque" unit:"N·m" range:"(0,)" doc:"The highest torque at the spindle."`
+	Efficiency float64  `json:"efficiency" default:"0.8" range:"(0,1]" doc:"The share of the motor's power that reaches the cut."`
+}
+
 // Lathe is the arguments of machine "lathe".
 type Lathe struct {
 	sdk.Ref
-	MinSpeed    *float64 `json:"min_speed" unit:"rpm" range:"(0,)" doc:"The lowest spindle speed."`
-	MaxSpeed    *float64 `json:"max_speed" unit:"rpm" range:"(0,)" doc:"The highest spindle speed."`
+	Spindle
 	MinFeed     *float64 `json:"min_feed" unit:"mm/rev" range:"(0,)" doc:"The lowest feed."`
 	MaxFeed     *float64 `json:"max_feed" unit:"mm/rev" range:"(0,)" doc:"The highest feed."`
 	MaxFeedRate *float64 `json:"max_feed_rate" unit:"mm/min" range:"(0,)" doc:"The highest feed rate while cutting."`
 	RapidRate   *float64 `json:"rapid_rate" unit:"mm/min" range:"(0,)" doc:"The rate of the return between passes. Left out, the return takes no time."`
-	Power       *float64 `json:"power" unit:"kW" range:"(0,)" doc:"The power of the spindle motor."`
-	MaxTorque   *float64 `json:"max_torque" unit:"N·m" range:"(0,)" doc:"The highest torque at the spindle."`
-	Efficiency  float64  `json:"efficiency" default:"0.8" range:"(0,1]" doc:"The share of the motor's power that reaches the cut."`
 
 	HeadstockStiffness *float64 `json:"headstock_stiffness" unit:"N/µm" range:"[0.001,)" doc:"Across the axis, at the chuck or the head centre. Left out, it is rigid."`
 	TailstockStiffness *float64 `json:"tailstock_stiffness" unit:"N/µm" range:"[0.001,)" doc:"Across the axis, at the tail centre or the tail chuck. Left out, it is rigid."`
@@ -46,14 +51,17 @@ type GroovingInsert struct {
 
 // Edge is what every lathe tool has.
 type Edge struct {
-	FlankWear *float64 `json:"flank_wear" unit:"mm" range:"[0,2]" doc:"VB, the width of the wear land, which rubs. Left out, the edge is new."`
+	FlankWear *float64    `json:"flank_wear" unit:"mm" range:"[0,2]" doc:"VB, the width of the wear land, which rubs. Left out, the edge is new."`
+	Modes     []LatheMode `json:"mode" doc:"One mode of tool and carriage, as a tap test at the edge gives it. Its compliance adds to the lathe's."`
 }
 
 // Bar is a boring bar.
 type Bar struct {
-	Diameter float64 `json:"diameter" unit:"mm" range:"[0.1,)" doc:"The diameter of the shank."`
-	Overhang float64 `json:"overhang" unit:"mm" range:"(0,)" doc:"From the holder to the edge."`
-	Modulus  float64 `json:"modulus" unit:"MPa" default:"210000" range:"[1000,)" doc:"Young's modulus. The default is that of steel."`
+	Diameter float64  `json:"diameter" unit:"mm" range:"[0.1,)" doc:"The diameter of the shank."`
+	Overhang float64  `json:"overhang" unit:"mm" range:"(0,)" doc:"From the holder to the edge."`
+	Modulus  float64  `json:"modulus" unit:"MPa" default:"210000" range:"[1000,)" doc:"Young's modulus. The default is that of steel."`
+	Density  float64  `json:"density" unit:"kg/m³" default:"7850" range:"[50,25000]" doc:"The default is that of steel."`
+	Damping  *float64 `json:"damping" range:"[1e-5,0.9]" doc:"The damping ratio of its modes. Left out, it is 0.02."`
 }
 
 // Holding is how a lathe holds a shaft.
@@ -71,17 +79,19 @@ const (
 // Shaft is a shaft in one state: a blank, or the part that a process left.
 type Shaft struct {
 	sdk.Ref
-	Material      string    `json:"material" doc:"The EN name of the grade, or the name given for a material of your own."`
-	Modulus       float64   `json:"modulus" unit:"MPa" doc:"Young's modulus."`
-	Density       float64   `json:"density" unit:"kg/m³" doc:"The density."`
-	YieldStrength float64   `json:"yield_strength" unit:"MPa" doc:"The stress that the shaft must not reach."`
-	Library       *Library  `json:"library" doc:"The library's force constants for the material. Null for a material of your own."`
-	Holding       Holding   `json:"holding" doc:"How the shaft is held."`
-	Rigid         bool      `json:"rigid" doc:"Whether its own bending is left out."`
-	Length        float64   `json:"length" unit:"mm" doc:"The free length."`
-	Diameter      float64   `json:"diameter" unit:"mm" doc:"The largest diameter."`
-	Mass          float64   `json:"mass" unit:"kg" doc:"The mass of the free length."`
-	Sections      []Section `json:"sections" doc:"Its steps, from the headstock end."`
+	Material           string    `json:"material" doc:"The EN name of the grade, or the name given for a material of your own."`
+	Modulus            float64   `json:"modulus" unit:"MPa" doc:"Young's modulus."`
+	Density            float64   `json:"density" unit:"kg/m³" doc:"The density."`
+	YieldStrength      float64   `json:"yield_strength" unit:"MPa" doc:"The stress that the shaft must not reach."`
+	Library            *Library  `json:"library" doc:"The library's force constants for the material. Null for a material of your own."`
+	Holding            Holding   `json:"holding" doc:"How the shaft is held."`
+	Rigid              bool      `json:"rigid" doc:"Whether its own bending is left out."`
+	Length             float64   `json:"length" unit:"mm" doc:"The free length."`
+	Diameter           float64   `json:"diameter" unit:"mm" doc:"The largest diameter."`
+	Mass               float64   `json:"mass" unit:"kg" doc:"The mass of the free length."`
+	Damping            float64   `json:"damping" doc:"The damping ratio of its modes."`
+	NaturalFrequencies []float64 `json:"natural_frequencies" unit:"Hz" doc:"Those of its first four bending modes, in its holding on a rigid lathe. None if it is rigid."`
+	Sections           []Section `json:"sections" doc:"Its steps, from the headstock end."`
 }
 
 // Library is the force law that a material has when a process gives none.

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/chipform/chipform/plugins/internal/beam"
+	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
 	"github.com/chipform/chipform/schemas/units"
@@ -12,7 +14,7 @@ import (
 // Coincident is how close, in mm, two positions or sizes are to count as one.
 const Coincident = 1e-6
 
-// WithSections returns the shaft in a new shape, with its size and mass to match.
+// WithSections returns the shaft in a new shape, with its size, mass and frequencies to match.
 func (s Shaft) WithSections(sections []Section) Shaft {
 	s.Sections, s.Length, s.Diameter, s.Mass = sections, sections[len(sections)-1].To, 0, 0
 	for _, section := range sections {
@@ -20,7 +22,43 @@ func (s Shaft) WithSections(sections []Section) Shaft {
 		area := math.Pi / 4 * (section.Diameter*section.Diameter - section.Bore*section.Bore)
 		s.Mass += s.Density * area * (section.To - section.From) * 1e-9
 	}
+	s.NaturalFrequencies = nil
+	rigid := math.Inf(1)
+	b := beam.Beam{Modulus: s.Modulus * si.Megapascal, Segments: Segments(sections), Supports: s.Holding.Supports(s.Length*si.MM, rigid, rigid, rigid), Rigid: s.Rigid}
+	// With no load, it cannot buckle.
+	modes, _ := b.Modes(s.Density, 4)
+	for _, mode := range modes {
+		s.NaturalFrequencies = append(s.NaturalFrequencies, units.Round(mode.Omega/si.Hertz, 6))
+	}
 	return s
+}
+
+// Supports takes the stiffnesses of the head, the tail and a chuck's tilt, in SI units.
+func (h Holding) Supports(length, head, tail, tilt float64) []beam.Support {
+	supports := []beam.Support{{Stiffness: head, Tilt: tilt}, {At: length, Stiffness: tail}}
+	switch h {
+	case Chuck:
+		return supports[:1]
+	case Centers:
+		supports[0].Tilt = 0
+	case TwoChucks:
+		supports[1].Tilt = tilt
+	}
+	return supports
+}
+
+// Segment is the section's nominal shape, in SI units.
+func (s Section) Segment() beam.Segment {
+	return beam.Segment{End: s.To * si.MM, Diameter: s.Diameter * si.MM, Bore: s.Bore * si.MM}
+}
+
+// Segments are those of all sections.
+func Segments(sections []Section) []beam.Segment {
+	segments := make([]beam.Segment, len(sections))
+	for i, s := range sections {
+		segments[i] = s.Segment()
+	}
+	return segments
 }
 
 // Size names the shaft's size, as in "Ø25 mm × 400 mm".

@@ -14,6 +14,9 @@ import (
 // Vector is a shape in three directions.
 type Vector = [3]float64
 
+// Length is that of a vector.
+func Length(v Vector) float64 { return math.Sqrt(dot(v[:], v[:])) }
+
 // Mode is one way to vibrate.
 type Mode struct {
 	Name           string

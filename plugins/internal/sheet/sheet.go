@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 )
@@ -69,4 +70,24 @@ func Names(results any, kept ...string) (names []string) {
 		}
 	}
 	return names
+}
+
+// JudgeDrives holds the speeds and the feed rate that a cut reached, in SI units, against a machine's limits.
+func JudgeDrives(call *sdk.Call, minSpeed, maxSpeed, maxFeedRate *float64, lowest, highest, feedRate float64) {
+	speed := func(value float64) schemas.Figure {
+		return Figure("speed", "spindle speed", si.In(si.PerMinute, value), "rpm")
+	}
+	Judge(call, speed(highest), AtMost("max", maxSpeed, "Lower the speed."))
+	Judge(call, speed(lowest), AtLeast("min", minSpeed, "Raise the speed."))
+	Judge(call, Figure("feed_rate", "feed rate", si.In(si.MMPerMinute, feedRate), "mm/min"), AtMost("max", maxFeedRate, "Lower the feed or the speed."))
+}
+
+// ShowStop fails a cut that a controller aborted or all but stopped, after a share of it. It returns the reason.
+func ShowStop(call *sdk.Call, aborted bool, done float64, where string) string {
+	reason, cure := "the feed stalls", "A pass takes over 100 times its programmed time. Raise the controller's setpoint or its lowest feed, and check that its loop is stable."
+	if aborted {
+		reason, cure = "a controller aborts the cut", "Lower the load there, or raise the controller's overload limit."
+	}
+	Show(call, Noted(Figure("completed", "cut completed", min(100*done, 99.99), "%"), "%s %s", reason, where), AtLeast("whole", new(100.0), cure))
+	return reason
 }

@@ -31,6 +31,8 @@ func newChart(plot schemas.Plot, system present.System) chart {
 	left, xMargin := 62.0, 0.0
 	if plot.Drawing {
 		c.Width, left, xMargin = 1060, 14, 0.01
+	} else if plot.Wide {
+		c.Width, c.Height = 1060, 380
 	}
 	var xs, ys []float64
 	for _, series := range plot.Series {
@@ -44,8 +46,8 @@ func newChart(plot schemas.Plot, system present.System) chart {
 	var coloured []string
 	for _, series := range plot.Series {
 		s := shape{Label: system.Text(series.Label), Class: string(series.Style), Path: c.path(series)}
-		if !slices.Contains([]schemas.Style{schemas.Reference, schemas.Limit, schemas.Band, schemas.Solid, schemas.Fixture}, series.Style) {
-			if series.Style != schemas.Points {
+		if !slices.Contains([]schemas.Style{schemas.Reference, schemas.Limit}, series.Style) && !closed(series.Style) {
+			if !separate(series.Style) {
 				s.Class = string(schemas.Line)
 			}
 			if !slices.Contains(coloured, s.Label) {
@@ -55,11 +57,11 @@ func newChart(plot schemas.Plot, system present.System) chart {
 			s.Class += fmt.Sprintf(" c%d", slices.Index(coloured, s.Label)%colours)
 		}
 		if c.Shapes = append(c.Shapes, s); s.Label != "" && !slices.ContainsFunc(c.Legend, func(l shape) bool { return l.Label == s.Label }) {
-			s.Path = map[schemas.Style]string{schemas.Points: "M11 6h0"}[series.Style]
-			if closed(series.Style) {
+			switch s.Path = "M1 6H21"; {
+			case closed(series.Style):
 				s.Path = "M1 1H21V11H1Z"
-			} else if s.Path == "" {
-				s.Path = "M1 6H21"
+			case separate(series.Style):
+				s.Path = "M11 6h0"
 			}
 			c.Legend = append(c.Legend, s)
 		}
@@ -70,8 +72,10 @@ func newChart(plot schemas.Plot, system present.System) chart {
 	return c
 }
 
+func separate(style schemas.Style) bool { return style == schemas.Points || style == schemas.Dots }
+
 func closed(style schemas.Style) bool {
-	return style == schemas.Band || style == schemas.Solid || style == schemas.Fixture
+	return style == schemas.Band || style == schemas.Hazard || style == schemas.Solid || style == schemas.Fixture
 }
 
 // path breaks a line where a point cannot be shown, as 0 on a log axis.
@@ -84,7 +88,7 @@ func (c *chart) path(series schemas.Series) string {
 		switch {
 		case !xShown || !yShown:
 			command = "M"
-		case series.Style == schemas.Points:
+		case separate(series.Style):
 			fmt.Fprintf(&path, "M%g %gh0", x, y)
 		default:
 			fmt.Fprintf(&path, "%s%g %g", command, x, y)

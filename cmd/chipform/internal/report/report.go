@@ -51,7 +51,7 @@ func sortOut(plots []schemas.Plot, system present.System) (p pictures) {
 		switch {
 		case len(plot.Boxes) > 0:
 			p.Diagrams = append(p.Diagrams, newDiagram(plot, system))
-		case plot.Drawing:
+		case plot.Drawing || plot.Wide:
 			p.Drawings = append(p.Drawings, newChart(plot, system))
 		case plot.Group == "":
 			p.Curves = append(p.Curves, newChart(plot, system))

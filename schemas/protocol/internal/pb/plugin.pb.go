@@ -1945,6 +1945,7 @@ type Plot struct {
 	Group         string                 `protobuf:"bytes,8,opt,name=group,proto3" json:"group,omitempty"`
 	Boxes         []*Box                 `protobuf:"bytes,9,rep,name=boxes,proto3" json:"boxes,omitempty"`
 	Arrows        []*Arrow               `protobuf:"bytes,10,rep,name=arrows,proto3" json:"arrows,omitempty"`
+	Wide          bool                   `protobuf:"varint,11,opt,name=wide,proto3" json:"wide,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2047,6 +2048,13 @@ func (x *Plot) GetArrows() []*Arrow {
 		return x.Arrows
 	}
 	return nil
+}
+
+func (x *Plot) GetWide() bool {
+	if x != nil {
+		return x.Wide
+	}
+	return false
 }
 
 type Box struct {
@@ -3687,7 +3695,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value\x12\x16\n" +
 	"\x06source\x18\x03 \x01(\tR\x06source\x12\x16\n" +
-	"\x06notice\x18\x04 \x01(\bR\x06notice\"\xfc\x02\n" +
+	"\x06notice\x18\x04 \x01(\bR\x06notice\"\x90\x03\n" +
 	"\x04Plot\x12\x14\n" +
 	"\x05title\x18\x01 \x01(\tR\x05title\x12\x18\n" +
 	"\acaption\x18\x02 \x01(\tR\acaption\x12\x18\n" +
@@ -3699,7 +3707,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05group\x18\b \x01(\tR\x05group\x12-\n" +
 	"\x05boxes\x18\t \x03(\v2\x17.chipform.plugin.v1.BoxR\x05boxes\x121\n" +
 	"\x06arrows\x18\n" +
-	" \x03(\v2\x19.chipform.plugin.v1.ArrowR\x06arrows\"Y\n" +
+	" \x03(\v2\x19.chipform.plugin.v1.ArrowR\x06arrows\x12\x12\n" +
+	"\x04wide\x18\v \x01(\bR\x04wide\"Y\n" +
 	"\x03Box\x12\x14\n" +
 	"\x05label\x18\x01 \x01(\tR\x05label\x12\x12\n" +
 	"\x04note\x18\x02 \x01(\tR\x04note\x12\x16\n" +

@@ -1,0 +1,162 @@
+// Package lobes judges a process for chatter, and draws its stability chart. It
+// serves every process that has a regenerative cut.
+package lobes
+
+import (
+	"cmp"
+	"math"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/chipform/chipform/plugins/internal/chatter"
+	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/sdk"
+)
+
+// Place is the cut at one point of its path, in SI units.
+type Place struct {
+	Pass                   int
+	Position, Depth, Speed float64
+	Poles                  []chatter.Pole
+	// Ladder is nil for a cut that is alike all the way round, whose Mean is then exact.
+	Ladder *chatter.Ladder
+	// Mean is nil for teeth of uneven pitch.
+	Mean func(depth float64) chatter.Coefficients
+	// Rings is true where a control loop is unstable with no cut at all.
+	Rings bool
+}
+
+// Study is a process, as far as chatter goes.
+type Study struct {
+	// Places follow the path, pass by pass. There are none if nothing has a mass.
+	Places []Place
+	Teeth  int
+	// Top is the depth up to which a limit is sought.
+	Top       float64
+	Variation chatter.Variation
+	Chart     *Chart
+	Spindle   equipment.Spindle
+	// Torque is the mean one of the cut, at a depth.
+	Torque func(depth float64) float64
+	// Path names the axis along which the places lie.
+	Path string
+	// Controlled is true if the poles have a control loop in them.
+	Controlled bool
+}
+
+// solver is one goroutine's.
+type solver struct {
+	*Study
+	periodic chatter.Periodic
+	// responses holds those of the places that it has met, for a delay of at least shortest.
+	responses map[*Place]*chatter.Response
+	shortest  float64
+}
+
+func (s *Study) newSolver(fastest float64) *solver {
+	return &solver{Study: s, responses: map[*Place]*chatter.Response{}, shortest: 1 / (fastest * float64(s.Teeth))}
+}
+
+func (s *solver) exact(p *Place, speed float64) chatter.Equation {
+	if p.Ladder == nil {
+		return s.averaged(p, speed)
+	}
+	s.periodic.Set(p.Ladder, p.Poles, speed, s.Variation)
+	return &s.periodic
+}
+
+func (s *solver) averaged(p *Place, speed float64) chatter.Equation {
+	if s.responses[p] == nil {
+		s.responses[p] = chatter.NewResponse(p.Poles, s.shortest)
+	}
+	return chatter.Averaged{Response: s.responses[p], Coefficients: p.Mean, Speed: speed, Delay: 1 / (speed * float64(s.Teeth))}
+}
+
+// each does count jobs on all cores. No job depends on another, so the numbers are the same on any count of cores.
+func (s *Study) each(call *sdk.Call, stage string, count int, fastest float64, do func(s *solver, job int)) error {
+	var next atomic.Int64
+	var workers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), count) {
+		workers.Go(func() {
+			own := s.newSolver(fastest)
+			for job := int(next.Add(1)) - 1; job < count && call.Context().Err() == nil; job = int(next.Add(1)) - 1 {
+				do(own, job)
+			}
+		})
+	}
+	done := make(chan struct{})
+	go func() {
+		workers.Wait()
+		close(done)
+	}()
+	for ticks := time.Tick(100 * time.Millisecond); ; {
+		select {
+		case <-done:
+			return call.Context().Err()
+		case <-ticks:
+			// The workers see the same error in the context.
+			_ = call.Progress(min(float64(next.Load())/float64(count), 1), stage)
+		}
+	}
+}
+
+// finding is the limit at one place, at its own speed.
+type finding struct {
+	*Place
+	limit, frequency float64
+	chatters         bool
+}
+
+func (f finding) margin() float64 { return f.limit / f.Depth }
+
+// worse orders findings from the worst.
+func worse(a, b finding) int {
+	if a.chatters != b.chatters {
+		if a.chatters {
+			return -1
+		}
+		return 1
+	}
+	return cmp.Compare(a.margin(), b.margin())
+}
+
+func (s *Study) survey(call *sdk.Call) ([]finding, error) {
+	findings, fastest := make([]finding, len(s.Places)), 0.0
+	for _, p := range s.Places {
+		fastest = max(fastest, p.Speed)
+	}
+	return findings, s.each(call, "seeking chatter", len(findings), fastest, func(s *solver, i int) {
+		f := &findings[i]
+		if f.Place = &s.Places[i]; f.Rings {
+			f.chatters = true
+			return
+		}
+		equation := s.exact(f.Place, f.Speed)
+		f.limit = chatter.Limit(equation, max(s.Top, f.Depth))
+		// Above an island, the cut is stable again.
+		if f.chatters = f.limit < f.Depth && equation.Growth(f.Depth).Rate > 0; f.limit > 0 && !math.IsInf(f.limit, 1) {
+			f.frequency = equation.Frequency(1.002 * f.limit)
+		} else if f.chatters {
+			f.frequency = equation.Frequency(f.Depth)
+		}
+	})
+}
+
+// Narrow keeps only the worst places, ahead of a study that costs far more.
+func (s *Study) Narrow(call *sdk.Call, count int) error {
+	findings, err := s.survey(call)
+	if err != nil || len(findings) <= count {
+		return err
+	}
+	worst := slices.SortedStableFunc(slices.Values(findings), worse)[:count]
+	s.Places = nil
+	for _, f := range findings {
+		if slices.Contains(worst, f) {
+			s.Places = append(s.Places, *f.Place)
+		}
+	}
+	return nil
+}

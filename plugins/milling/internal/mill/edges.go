@@ -1,0 +1,179 @@
+package mill
+
+import "math"
+
+// edges is the cutter as the simulation steps it, with the surface that each piece of each tooth left.
+type edges struct {
+	*Cut
+	pieces []piece
+	teeth  []tooth
+	powers *powers
+	// All of a tooth's pieces are out of the metal when it is over half from the middle.
+	middle, half float64
+	depth        float64
+	// angles and travels are those of the last steps, in a ring.
+	angles, travels []float64
+	mask            int
+}
+
+type piece struct {
+	arc
+	middle, half   float64
+	sinLag, cosLag float64
+	rubbing        float64
+	// Its height over the floor is high + rise·sin φ, and it is ahead by front + lean·sin φ.
+	high, rise, front, lean float64
+}
+
+type tooth struct {
+	angle, pitch float64
+	// out is how far each piece stands out along its normal.
+	out []float64
+	// surface is by step and piece: how far along the normal the metal is gone, from where the cutter then was.
+	surface, earlier []float64
+	// behind is the last step at which the tooth before had not yet come this far.
+	behind int
+}
+
+func (c *Cut) coarseArcs(depth float64) []arc {
+	f := fineness{pieces: 8, spread: 0.08}
+	from, to := c.reach(depth)
+	if !c.Bobs {
+		return c.arcs(from, to, depth, f)
+	}
+	// The edge above the top comes in when the cutter dips.
+	deepest := 3*depth + 0.02*c.Radius
+	below, above := c.reach(deepest)
+	arcs := c.arcs(from, to, deepest, f)
+	f = fineness{pieces: 2, spread: 0.3}
+	near := min(to+(to-from)/4, above)
+	return append(append(append(arcs, c.arcs(below, from, deepest, f)...), c.arcs(to, near, deepest, f)...), c.arcs(near, above, deepest, f)...)
+}
+
+// newEdges takes a ring whose size is a power of two, and holds the steps of the longest pitch.
+func newEdges(c *Cut, depth float64, ring int) *edges {
+	e := &edges{Cut: c, powers: newPowers(c.Law), depth: depth, angles: make([]float64, ring), travels: make([]float64, ring), mask: ring - 1}
+	first, last := math.Inf(1), math.Inf(-1)
+	for _, a := range c.coarseArcs(depth) {
+		p := piece{arc: a, middle: (a.from+a.to)/2 + a.lag, half: (a.to - a.from) / 2, rubbing: c.Law.Rubbing / (turn * c.lever(&a.spot))}
+		p.sinLag, p.cosLag = math.Sincos(a.lag)
+		p.high, p.rise, p.front, p.lean = c.height(&a.spot, 0), -a.r*c.sinTilt, c.ahead(&a.spot, 0), a.r*c.cosTilt
+		e.pieces, first, last = append(e.pieces, p), min(first, p.middle-p.half-p.spread/2), max(last, p.middle+p.half+p.spread/2)
+	}
+	e.middle, e.half = (first+last)/2, (last-first)/2
+	for i, t := range c.Teeth {
+		_, pitch := c.before(i, 1)
+		added := tooth{angle: t.Angle, pitch: pitch, surface: make([]float64, ring*len(e.pieces))}
+		for _, p := range e.pieces {
+			added.out = append(added.out, c.outBy(i, p.lag)*p.sin)
+		}
+		e.teeth = append(e.teeth, added)
+	}
+	for i := range e.teeth {
+		earlier, _ := c.before(i, 1)
+		e.teeth[i].earlier = e.teeth[earlier].surface
+	}
+	return e
+}
+
+// reset forgets the surface, as if the cutter had turned in the air up to a step.
+func (e *edges) reset(step int, angle, travel, sweep float64) {
+	for back := range e.angles {
+		e.angles[(step-back)&e.mask], e.travels[(step-back)&e.mask] = angle-float64(back)*sweep, travel
+	}
+	for i := range e.teeth {
+		e.teeth[i].behind = step - e.mask + 1
+		clear(e.teeth[i].surface)
+	}
+}
+
+// instant is what the edges meet at one step.
+type instant struct {
+	step int
+	// angle is the first tooth's, and sweep how far it turns in a step.
+	angle, sweep, speed float64
+	// along is the cutter's position on a stroke of that length.
+	along, length    float64
+	motion, velocity Vector
+	hardness         float64
+}
+
+// centred is an angle within half a turn of 0.
+func centred(angle float64) float64 { return angle - turn*math.Floor(angle/turn+0.5) }
+
+func clamp(share float64) float64 {
+	if share > 1 {
+		return 1
+	} else if share < 0 {
+		return 0
+	}
+	return share
+}
+
+func larger(a, b float64) float64 {
+	if b > a {
+		return b
+	}
+	return a
+}
+
+// cut returns the force and the torque on the cutter, and updates the surface.
+func (e *edges) cut(now *instant) (force Vector, torque float64) {
+	e.angles[now.step&e.mask], e.travels[now.step&e.mask] = now.angle, now.along
+	for i := range e.teeth {
+		t := &e.teeth[i]
+		for e.angles[(t.behind+1)&e.mask] <= now.angle-t.pitch {
+			t.behind++
+		}
+		if off := centred(now.angle - t.angle - e.middle); math.Abs(off) < e.half+margin*now.sweep {
+			e.cutWith(t, now, off+e.middle, &force, &torque)
+		}
+	}
+	return force, torque
+}
+
+// The surface is kept for this many steps either side of the cut, so that the next tooth can blend two.
+const margin = 4
+
+func (e *edges) cutWith(t *tooth, now *instant, angle float64, force *Vector, torque *float64) {
+	count, a, b := len(e.pieces), t.behind&e.mask, (t.behind+1)&e.mask
+	share := (now.angle - t.pitch - e.angles[a]) / (e.angles[b] - e.angles[a])
+	fed := now.along - e.travels[a] - share*(e.travels[b]-e.travels[a])
+	older, newer, left := t.earlier[a*count:][:count], t.earlier[b*count:][:count], t.surface[now.step&e.mask*count:][:count]
+	sinTip, cosTip := math.Sincos(angle)
+	top, law := e.depth-(now.motion[2]*e.cosTilt-now.motion[0]*e.sinTilt), e.Law
+	for i := range e.pieces {
+		p := &e.pieces[i]
+		off, box := angle-p.middle, larger(now.sweep, p.spread)
+		if off = math.Abs(off); off > math.Pi {
+			off = math.Abs(centred(off))
+		}
+		if off > p.half+p.spread/2+margin*now.sweep {
+			continue
+		}
+		sin, cos := sinTip*p.cosLag-cosTip*p.sinLag, cosTip*p.cosLag+sinTip*p.sinLag
+		normal := p.normal(sin, cos)
+		left[i] = dot(normal, now.motion) + t.out[i]
+		// A piece that is partly in the metal, over a step or along its length, counts by that part.
+		weight := clamp((p.half-off)/box+0.5) - clamp(0.5-(p.half+off)/box) + clamp((p.half-turn+off)/box+0.5)
+		if e.Bobs {
+			extent := p.length*math.Abs(p.sin*e.cosTilt-p.cos*sin*e.sinTilt) + math.Abs(p.rise*cos)*now.sweep
+			weight *= clamp((top-p.high-p.rise*sin)/(extent+1e-12) + 0.5)
+		}
+		if ahead := now.along + p.front + p.lean*sin; weight <= 0 || ahead < 0 || ahead > now.length {
+			continue
+		}
+		chip := left[i] - older[i] - share*(newer[i]-older[i]) + fed*larger(normal[0]*e.cosTilt+normal[2]*e.sinTilt, 0)
+		if chip < 1e-12 {
+			left[i] -= chip // the tooth has left the cut, and the old surface stays
+			continue
+		}
+		weight *= p.length * now.hardness
+		tangential, rubbing := e.powers.tangential(chip), 0.0
+		if p.rubbing > 0 {
+			rubbing = p.rubbing * dot(normal, now.velocity) / now.speed
+		}
+		*force = plus(*force, weight, p.directed(sin, cos, tangential+law.Edge[0], law.RadialRatio*tangential+law.Edge[1]+rubbing, law.AxialRatio*tangential+law.Edge[2]))
+		*torque += weight * (tangential + law.Edge[0]) * p.r
+	}
+}
