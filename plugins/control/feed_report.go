@@ -68,6 +68,12 @@ func (l *feedLoop) plotFeedOverDepth() error {
 		plot.Series[0].Y = append(plot.Series[0].Y, feedOf(p.Station))
 	}
 	for _, bound := range l.Model.Bounds {
+		if bound.Output == depthPort {
+			if bound.Value < 2*to {
+				plot.Series = append(plot.Series, schemas.Series{Label: bound.Reason, Style: schemas.Limit, X: []float64{bound.Value, bound.Value}, Y: []float64{allowed.low, allowed.high}})
+			}
+			continue
+		}
 		feeds, err := l.feedsAt(bound, points)
 		if err != nil {
 			return err

@@ -139,7 +139,7 @@ func (l *feedLoop) findRanges(f feeding) error {
 	}
 	for _, bound := range l.Model.Bounds {
 		// A derived setpoint keeps the accuracy itself. Power rises with the spindle speed, against the feed.
-		if bound.Output != feedPort && (f.MaxFeed != nil || l.bySpeed()) || bound.Output == deflection && f.Setpoint == nil {
+		if bound.Output != feedPort && (f.MaxFeed != nil || l.bySpeed()) || bound.Output == deflection && f.Setpoint == nil || bound.Output == depthPort {
 			continue
 		}
 		feeds, err := l.feedsAt(bound, nominal)

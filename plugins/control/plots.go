@@ -140,7 +140,7 @@ func (l *loop) plotLoop(r regulator, a analysis) {
 
 // plotTraces draws each bin's least and greatest value, so that no peak is lost.
 func (l *loop) plotTraces(trial sdk.Trial) {
-	x := schemas.Axis{Label: "position from the headstock", Unit: "mm"}
+	x := schemas.Axis{Label: "position", Unit: "mm"}
 	along := positionPort
 	if position, _ := l.Model.Plant.Output(positionPort); l.passes() > 1 || optional.Or(position.Min, 0) == optional.Or(position.Max, 0) {
 		x, along = timeAxis, "time"

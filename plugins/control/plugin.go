@@ -20,9 +20,12 @@ func Plugin() sdk.Plugin {
 		sdk.Signal[feedDrive](schemas.Actuator, feedDriveInfo),
 		sdk.Signal[spindle](schemas.Actuator, spindleInfo),
 		sdk.Signal[tailstock](schemas.Actuator, tailstockInfo),
+		sdk.Signal[forceActuator](schemas.Actuator, forceActuatorInfo),
+		sdk.Signal[piezo](schemas.Actuator, piezoInfo),
 		sdk.Controller[adaptiveFeed](adaptiveFeedInfo),
 		sdk.Controller[gainTracking](gainTrackingInfo),
 		sdk.Controller[tension](tensionInfo),
+		sdk.Controller[modalDamping](modalDampingInfo),
 		sdk.Controller[pid](pidInfo),
 		sdk.Controller[userProgram](userProgramInfo),
 	}}

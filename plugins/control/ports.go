@@ -3,6 +3,7 @@ package control
 import (
 	"strings"
 
+	"github.com/chipform/chipform/plugins/internal/modal"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas/signal"
 	"github.com/chipform/chipform/schemas/suggest"
@@ -24,6 +25,7 @@ const (
 	abortPort        = "abort"
 	allowancePort    = "allowance"
 	hardnessPort     = "hardness"
+	depthPort        = "depth"
 	deflection       = "deflection"
 
 	relativeStiffness = "relative_stiffness"
@@ -36,7 +38,10 @@ func findPort(ports []signal.Port, name, path, side string, target sdk.Target) (
 		if strings.EqualFold(port.Name, name) {
 			return port, nil
 		}
-		names = append(names, port.Name)
+		// A point's own name stands for its other readings, and the modes' are seldom meant.
+		if !strings.Contains(port.Name, "_mode_") && !strings.HasSuffix(port.Name, modal.Readings[1].Suffix) && !strings.HasSuffix(port.Name, modal.Readings[2].Suffix) {
+			names = append(names, port.Name)
+		}
 	}
 	cure := suggest.DidYouMean(name, names) + " It has " + suggest.Or(names) + "."
 	if name == tensionPort || name == eccentricityPort {

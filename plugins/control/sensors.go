@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/chipform/chipform/plugins/internal/circuit"
+	"github.com/chipform/chipform/plugins/internal/modal"
 	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
@@ -41,7 +42,7 @@ var deflectionSensorInfo = sdk.Info{
 }
 
 type deflectionSensor struct {
-	Measure string `json:"measure" default:"deflection" doc:"Which displacement of the process."`
+	Measure string `json:"measure" default:"deflection" doc:"Which displacement of the process, or the name of a point."`
 	sensing
 }
 
@@ -168,12 +169,16 @@ var accelerometerInfo = sdk.Info{
 }
 
 type accelerometer struct {
-	Measure string `json:"measure" default:"deflection" doc:"Which displacement of the process."`
+	Measure string `json:"measure" default:"deflection" doc:"Which displacement of the process, or the name of a point."`
 	sensing
 }
 
 func (a accelerometer) Design(call *sdk.Call, target sdk.Target) (schemas.Design, error) {
 	const metresInMM = 1e-3
+	exact := modal.Readings[2]
+	if _, told := target.Model.Plant.Output(a.Measure + exact.Suffix); told {
+		return a.read(call, target, a.Measure+exact.Suffix, exact.Unit)
+	}
 	in, err := direct(target, a.Measure, "measure", "mm")
 	if err != nil {
 		return schemas.Design{}, err

@@ -57,8 +57,8 @@ func (l *feedLoop) derive(share float64, peak func(*feedLoop, point) float64) er
 	for pass, p := range heaviest {
 		// The largest step that the disturbances can bring, as a ratio of the load.
 		step := greatest[hardnessPort] - least[hardnessPort]
-		if pass == 0 && p.Operating["depth"] > 0 {
-			step += max(greatest[allowancePort]-max(p.inputs[allowancePort], least[allowancePort]), 0) / p.Operating["depth"]
+		if pass == 0 && p.Operating[depthPort] > 0 {
+			step += max(greatest[allowancePort]-max(p.inputs[allowancePort], least[allowancePort]), 0) / p.Operating[depthPort]
 		}
 		// A spring pass has no load of its own to hold.
 		setpoint := l.reading(p.Station) / (1 + min(step, 1)*peak(l, p))

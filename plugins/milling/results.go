@@ -63,9 +63,7 @@ func (o *operation) showConditions() {
 	}
 	o.call.Title("Ø" + si.Text(o.Tool.Diameter, "mm") + " " + end + ", " + sheet.Count(o.Tool.Teeth, "tooth", "teeth") + ", " + o.Workpiece.Material)
 	speed := sheet.Noted(sheet.Figure("speed", "spindle speed", si.In(si.PerMinute, o.job.Speed), "rpm"), "%s", si.Text(si.Rounded(2*math.Pi*o.radius*o.job.Speed/si.PerMinute), "m/min"))
-	if v := o.SpeedVariation; v != nil {
-		speed.Note += ", varied by ±" + si.Text(100*v.Amplitude, "%") + " at " + si.Text(v.Frequency, "Hz")
-	}
+	speed.Note += o.Varied()
 	width := sheet.Noted(sheet.Figure("width", "width", optional.Or(o.Width, o.Tool.Diameter), "mm"), "%s milling", optional.Or(o.Direction, ""))
 	if o.Path != "line" {
 		width.Note = o.Path + " zigzag of " + sheet.Count(len(o.job.Strokes), "stroke", "strokes")
@@ -139,10 +137,6 @@ func (o *operation) showSurface(r *cutResults) {
 			}
 		}
 	}
-	o.judgeSurface(figure)
-}
-
-func (o *operation) judgeSurface(figure schemas.Figure) {
 	sheet.Show(o.call, figure, sheet.AtMost("tolerance", o.Tolerance, "Cut less deep or less wide, or move the speed away from a resonance."))
 }
 
@@ -153,17 +147,7 @@ func (o *operation) showStop(stopped *mill.Stopped) string {
 	if stopped.Cause != mill.RanAway {
 		return sheet.ShowStop(o.call, stopped.Cause == mill.Aborted, done, where)
 	}
-	// Chatter is only a warning, but the limits that cannot now be judged fail.
-	const reason = "the simulated vibration grows past the tool's radius"
-	o.call.Judge(schemas.Verdict{
-		Name: "completed", Label: "cut completed", Value: new(min(100*done, 99.99)), Unit: "%", LimitLabel: "whole", Limit: 100, AtLeast: true, Severity: schemas.Warning, ForbidsReal: true,
-		Cure: "The simulation ends " + where + ", since " + reason + ". Cut less deep, and check the modes' stiffness and its unit.",
-	})
-	o.judgeSurface(schemas.Figure{Name: "surface_location_error", Label: "surface error", Unit: "mm", Display: "µm", Note: "unknown"})
-	sheet.Judge(o.call, schemas.Figure{Name: "power", Label: "power", Unit: "kW"}, sheet.AtMost("motor", o.Machine.Power, "Mend the vibration first."))
-	swing := o.job.Variation.Amplitude * o.job.Speed
-	sheet.JudgeDrives(o.call, o.Machine.MinSpeed, o.Machine.MaxSpeed, o.Machine.MaxFeedRate, o.job.Speed-swing, o.job.Speed+swing, o.job.Programmed().FeedRate)
-	return reason
+	return sheet.ShowRunaway(o.call, o.Tolerance != nil || o.Machine.Limited() || o.Machine.MaxFeedRate != nil, done, where)
 }
 
 // judgeSimulated catches what the linear limit cannot: a saturated actuator, a hard spot, or a ringing that takes the whole cut to fade.

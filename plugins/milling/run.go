@@ -84,10 +84,8 @@ func (o *operation) run(simulation *sdk.Simulation) (*mill.Outcome, error) {
 
 func (o *operation) study(simulation *sdk.Simulation) (*lobes.Study, error) {
 	const leastTop = 100
-	first := &o.job.Strokes[0]
 	study := &lobes.Study{
 		Teeth: o.Tool.Teeth, Top: max(10*o.Tool.Diameter, leastTop) * si.MM, Variation: o.job.Variation, Chart: o.Chart, Spindle: o.Machine.Spindle, Path: alongThePath.Label,
-		Torque: func(depth float64) float64 { return first.Steady(depth).Torque },
 	}
 	if len(o.job.Structure.Modes) == 0 {
 		return study, nil
@@ -106,6 +104,7 @@ func (o *operation) study(simulation *sdk.Simulation) (*lobes.Study, error) {
 		place := lobes.Place{
 			Position: station.Position + station.Along, Depth: o.job.Depth, Speed: o.job.Speed, Rings: !dynamics.Stable(),
 			Poles: dynamics.Poles(o.job.Shapes(station.Stroke, station.Along)), Ladder: ladders[station.Cut],
+			Torque: func(depth float64) float64 { return station.Steady(depth).Torque },
 		}
 		if least, greatest := station.Pitches(); greatest-least < 1e-9 {
 			place.Mean = place.Ladder.Mean

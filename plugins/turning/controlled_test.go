@@ -97,7 +97,7 @@ func plannedPrograms(t testing.TB) (programs []signal.Program) {
 func cost(length float64, programs []signal.Program) (steps, seconds, allocations float64) {
 	l := slender(2000, 125, 1)
 	l.From, l.To = new(0.0), &length
-	l.Speed, l.Tool, l.Force = new(1000.0), equipment.Insert{EnteringAngle: 95, NoseRadius: 0.8}, &force{KC: new(1707.0), MC: new(0.28)}
+	l.Speed, l.Tool, l.Force = new(1000.0), equipment.Insert{EnteringAngle: 95, NoseRadius: 0.8}, &force{Kienzle: equipment.Kienzle{KC: new(1707.0), MC: new(0.28)}}
 	step, _, _ := must(l.layOut(&sdk.Call{}, outside)).timing(programs)
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/chipform/chipform/plugins/internal/beam"
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/internal/sheet"
 	"github.com/chipform/chipform/plugins/internal/si"
@@ -43,6 +44,8 @@ type faceResults struct {
 	FormError      float64       `json:"form_error" unit:"mm" doc:"The flatness: the largest less the smallest length error."`
 	surfaceResults
 	cutResults
+	lobes.Results
+	vibrationResults
 	partResult
 }
 
@@ -119,6 +122,7 @@ func (f facing) Simulate(call *sdk.Call, simulation *sdk.Simulation) (results fa
 	call.Title("Ø" + si.Text(si.In(si.MM, 2*last.Stretches[0].Radius), "mm") + " at " + si.Text(si.In(si.MM, last.Origin), "mm") + ", " + f.Workpiece.Material)
 	outcome, err := o.run(simulation, &results)
 	if outcome == nil {
+		err = o.judgeChatter(simulation, &results.Results, err)
 		return results, err
 	}
 	curve := &results.LengthError
@@ -135,5 +139,7 @@ func (f facing) Simulate(call *sdk.Call, simulation *sdk.Simulation) (results fa
 	o.draw(o.after, outside, nil, nil, 0)
 	o.plotError("Length error across the face", schemas.Axis{Label: "diameter", Unit: "mm"}, []schemas.Curve{*curve}, f.Tolerance)
 	o.plotLoads(outcome)
-	return results, nil
+	results.vibrationResults = o.showVibration(outcome)
+	err = o.judgeChatter(simulation, &results.Results, nil)
+	return results, err
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/chipform/chipform/plugins/internal/beam"
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/internal/sheet"
 	"github.com/chipform/chipform/plugins/internal/si"
@@ -42,6 +43,8 @@ type grooving struct {
 type grooveResults struct {
 	sizeResults
 	cutResults
+	lobes.Results
+	vibrationResults
 	partResult
 }
 
@@ -95,7 +98,8 @@ func (g grooving) layOut(call *sdk.Call) (groove, error) {
 		return groove{}, err
 	}
 	// Both walls hold the blade, so an axial force does not narrow the groove.
-	o.job.Setup.AxialCompliance = 0
+	o.addToolModes(slices.DeleteFunc(slices.Clone(g.Tool.Modes), func(m equipment.LatheMode) bool { return m.Direction == directions[cut.Axial] }))
+	o.job.Setup.AxialCompliance, o.toleranced = 0, g.Tolerance != nil
 	return groove{o, first}, nil
 }
 
@@ -118,6 +122,7 @@ func (g grooving) Simulate(call *sdk.Call, simulation *sdk.Simulation) (results 
 	call.Title("Ø" + si.Text(floor.Diameter, "mm") + " × " + si.Text(g.Tool.Width, "mm") + " at " + si.Text(g.Position, "mm") + ", " + g.Workpiece.Material)
 	outcome, err := o.run(simulation, &results)
 	if outcome == nil {
+		err = o.judgeChatter(simulation, &results.Results, err)
 		return results, err
 	}
 	oversize := si.Nanometres(2 * outcome.Short / si.MM)
@@ -131,5 +136,7 @@ func (g grooving) Simulate(call *sdk.Call, simulation *sdk.Simulation) (results 
 	results.cutResults = o.report(outcome)
 	o.draw(sections, outside, cuts, g.Tolerance, g.Position)
 	o.plotLoads(outcome)
-	return results, nil
+	results.vibrationResults = o.showVibration(outcome)
+	err = o.judgeChatter(simulation, &results.Results, nil)
+	return results, err
 }

@@ -89,6 +89,7 @@ func (l longitudinal) simulate(call *sdk.Call, simulation *sdk.Simulation, wall 
 	call.Title(route.title())
 	outcome, err := route.run(simulation, &results)
 	if outcome == nil {
+		err = route.judgeChatter(simulation, &results.Results, err)
 		return results, err
 	}
 	sections, cuts := route.cutSections(outcome)
@@ -102,5 +103,7 @@ func (l longitudinal) simulate(call *sdk.Call, simulation *sdk.Simulation, wall 
 	route.draw(sections, wall, cuts, l.Tolerance, results.WorstPosition)
 	route.plotError("Diameter error along the part", alongTheShaft, cuts, l.Tolerance)
 	route.plotLoads(outcome)
-	return results, nil
+	results.vibrationResults = route.showVibration(outcome)
+	err = route.judgeChatter(simulation, &results.Results, nil)
+	return results, err
 }

@@ -38,8 +38,14 @@ func answersTo(questions []schemas.Question) func(laidOut, error) ([]schemas.Ans
 }
 
 func (o *operation) model(withStations bool) (schemas.Model, error) {
+	if err := o.prepare(nil); err != nil {
+		return schemas.Model{}, err
+	}
 	ports := o.ports()
 	model := schemas.Model{Plant: ports.Plant(), Bounds: o.allBounds()}
+	if o.job.Vibrates {
+		model.Modes = o.modes.Describe(o.reach())
+	}
 	if _, _, err := o.timing(nil); err != nil || !withStations || o.buckled() {
 		return model, err
 	}
@@ -56,7 +62,9 @@ func (o *operation) model(withStations bool) (schemas.Model, error) {
 			return model, err
 		}
 	}
-	return model, nil
+	limit, err := o.chatterBound()
+	model.Bounds = append(model.Bounds, limit...)
+	return model, err
 }
 
 func (o *operation) station(travel float64, state *cut.State, linear cut.Linear, wanted []string, ports ports) schemas.Station {

@@ -27,6 +27,11 @@ type operation struct {
 	takesAllowance bool
 	// bounds are those that the tool and the finish set for a controller.
 	bounds []schemas.Bound
+	// toleranced says that the spec has a limit on the cut surface.
+	toleranced bool
+	toolModes  equipment.Body
+	// modes are those halfway through the last pass.
+	modes cut.Modes
 }
 
 func newOperation(call *sdk.Call, s setup, c conditions) (*operation, error) {
@@ -36,6 +41,7 @@ func newOperation(call *sdk.Call, s setup, c conditions) (*operation, error) {
 	}
 	o.job = cut.Job{
 		Feed: c.Feed * si.MM, Clearance: c.Clearance * si.MM, Speed: optional.Or(c.Speed, 0) * si.PerMinute, CuttingSpeed: optional.Or(c.CuttingSpeed, 0) * si.PerMinute,
+		Variation: c.Variation(), Rubbing: optional.Or(c.Force, force{}).ProcessDamping / si.MM,
 		TopSpeed: optional.Or(s.Machine.MaxSpeed, math.Inf(1)) * si.PerMinute, RapidRate: optional.Or(s.Machine.RapidRate, 0) * si.MMPerMinute,
 	}
 	if err := o.checkTailstock(); err != nil {
@@ -113,9 +119,13 @@ func (o *operation) hold() error {
 // mount puts an insert into the set-up, on its bar if it has one.
 func (o *operation) mount(tool equipment.Insert, wanted finish) error {
 	if bar := tool.Bar; bar != nil {
-		rigidity := bar.Modulus * si.Megapascal * beam.Segment{Diameter: bar.Diameter * si.MM}.SecondMoment()
-		o.job.Setup.ToolCompliance += math.Pow(bar.Overhang*si.MM, 3) / (3 * rigidity)
+		segment := beam.Segment{End: bar.Overhang * si.MM, Diameter: bar.Diameter * si.MM}
+		o.job.Setup.ToolCompliance += math.Pow(segment.End, 3) / (3 * bar.Modulus * si.Megapascal * segment.SecondMoment())
+		b := beam.Beam{Modulus: bar.Modulus * si.Megapascal, Segments: []beam.Segment{segment}, Supports: []beam.Support{{Stiffness: math.Inf(1), Tilt: math.Inf(1)}}}
+		o.toolModes = equipment.Cantilever(b, bar.Density, optional.Or(bar.Damping, equipment.UsualDamping), cut.Radial, cut.Tangential)
 	}
+	o.addToolModes(tool.Modes)
+	o.toleranced = wanted != finish{}
 	err := o.chooseLaw(tool.EnteringAngle*si.Degree, tool.NoseRadius*si.MM, o.job.Feed/2, tool.Edge)
 	o.boundByFinish(tool, wanted)
 	return err

@@ -27,14 +27,18 @@ func (o *operation) plotError(title string, x schemas.Axis, cuts []schemas.Curve
 	o.call.Plot(plot)
 }
 
+// along is the axis of a plot over a pass, and where on it a travel lies.
+func (o *operation) along(pass *cut.Pass) (schemas.Axis, func(travel float64) float64) {
+	if o.job.Plunge {
+		return schemas.Axis{Label: "diameter at the tool", Unit: "mm"}, func(travel float64) float64 { return si.In(si.MM, 2*(pass.Stretches[0].Radius-travel)) }
+	}
+	return alongTheShaft, func(travel float64) float64 { return si.In(si.MM, o.job.Position(pass, travel)) }
+}
+
 // plotLoads draws the forces of the heaviest pass, and what gives way under them.
 func (o *operation) plotLoads(out *cut.Outcome) {
-	x := alongTheShaft
 	pass := &o.job.Passes[out.HeaviestPass]
-	place := func(travel float64) float64 { return si.In(si.MM, o.job.Position(pass, travel)) }
-	if o.job.Plunge {
-		x.Label, place = "diameter at the tool", func(travel float64) float64 { return si.In(si.MM, 2*(pass.Stretches[0].Radius-travel)) }
-	}
+	x, place := o.along(pass)
 	series := []schemas.Series{{Label: "cutting"}, {Label: "radial"}, {Label: "axial"}}
 	for _, load := range slices.Backward(out.Loads) {
 		for i, force := range []float64{load.Forces.Cutting, load.Forces.Radial, load.Forces.Axial} {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/harness"
+	"github.com/chipform/chipform/plugins/internal/modal"
 	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
@@ -17,7 +18,13 @@ type (
 	ports  = harness.Ports[cut.State, cut.Inputs]
 )
 
-func (o *operation) ports() ports { return ports{Inputs: o.inputs(), Outputs: o.outputs()} }
+func (o *operation) ports() ports {
+	p := ports{Inputs: o.inputs(), Outputs: o.outputs()}
+	if o.job.Vibrates {
+		p.AddPoints(o.modes.Structure, func(s *cut.State) *modal.Motion { return s.Motion }, func(in *cut.Inputs) []float64 { return in.Pushes })
+	}
+	return p
+}
 
 func (o *operation) inputs() []input {
 	lathe := o.Machine

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
@@ -17,6 +18,8 @@ type cylinderResults struct {
 	formResults
 	surfaceResults
 	cutResults
+	lobes.Results
+	vibrationResults
 	partResult
 }
 

@@ -5,10 +5,14 @@ import (
 	"math"
 
 	"github.com/chipform/chipform/plugins/internal/beam"
+	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/harness"
+	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/internal/sheet"
+	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
+	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
 )
 
@@ -19,12 +23,36 @@ func (o *operation) timing(programs []signal.Program) (step float64, stepsInRow 
 	lowest, highest := o.job.SpeedRange()
 	revolutions := o.job.Revolutions()
 	row := 1 / (highest * math.Round(min(max(wantedRows/revolutions, fewest), most)))
-	step = signal.StepFor(programs, row)
+	longest := row
+	if o.job.Vibrates {
+		// With a whole number of steps to a revolution, the old surface needs no blending.
+		const stepsInLongRow = 6
+		longest = row / math.Ceil(row/o.job.LongestStep(o.modes, o.reach()))
+		row = min(row, stepsInLongRow*longest)
+	}
+	step = signal.StepFor(programs, longest)
 	time := revolutions / lowest
 	if o.job.RapidRate > 0 {
 		time += revolutions * o.job.Feed / o.job.RapidRate * float64(min(len(o.job.Passes)-1, 1))
 	}
 	return step, int(row/step + 1e-9), sdk.CheckSteps(time / step)
+}
+
+// prepare follows the layout of the passes, and finds what vibrates.
+func (o *operation) prepare(attachments []schemas.Attachment) error {
+	lowest, highest := o.job.SpeedRange()
+	if err := o.Check(o.Machine.Spindle, lowest, highest); err != nil || o.buckled() {
+		return err
+	}
+	if err := o.findModes(attachments); err != nil {
+		return err
+	}
+	if o.job.Vibrates = o.Vibration && len(o.modes.Modes) > 0; o.job.Vibrates {
+		o.job.Points = len(o.modes.Points)
+	} else if o.Vibration {
+		o.call.Warn("vibration", "Nothing can vibrate", "The shaft has no mode below %s, and the tool has none. Give the tool a mode block.", si.Text(equipment.HighestFrequency, "Hz"))
+	}
+	return nil
 }
 
 func (o *operation) buckled() bool { return -o.job.Setup.Beam.Tension >= 0.999*o.job.BucklingLoad() }
@@ -33,6 +61,9 @@ func (o *operation) buckled() bool { return -o.job.Setup.Beam.Tension >= 0.999*o
 // cut that a controller stops, it returns no outcome and no error, fails the
 // plan, and makes the results null.
 func (o *operation) run(simulation *sdk.Simulation, results any) (*cut.Outcome, error) {
+	if err := o.prepare(simulation.Attachments); err != nil {
+		return nil, err
+	}
 	step, stepsInRow, err := o.timing(simulation.Programs)
 	if err != nil {
 		return nil, err
@@ -52,7 +83,7 @@ func (o *operation) run(simulation *sdk.Simulation, results any) (*cut.Outcome, 
 	o.prepareFor(l, simulation.Programs, step)
 	outcome, err := o.job.Simulate(step, l)
 	if stopped := new(cut.Stopped); errors.As(err, &stopped) {
-		o.call.Unknown(o.showStop(stopped), sheet.Names(results, "part")...)
+		o.call.Unknown(o.showStop(stopped), sheet.Names(results, append(sheet.Names(lobes.Results{}), "part")...)...)
 		return nil, l.Flush()
 	}
 	if err = errors.Join(explain(err), l.Flush()); err != nil {

@@ -3,6 +3,7 @@ package turning
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/optional"
@@ -23,6 +24,7 @@ func (o *operation) showConditions() {
 	if units.Format(lowest) != units.Format(highest) {
 		speed.Note += ", rising from " + units.Format(lowest/si.PerMinute) + " rpm"
 	}
+	speed.Note = strings.TrimPrefix(speed.Note+o.Varied(), ", ")
 	deepest, springs := 0.0, 0
 	for _, pass := range o.job.Passes {
 		for _, s := range pass.Stretches {
@@ -70,7 +72,11 @@ func (o *operation) showBuckling(push, load float64) {
 
 // showStop returns why there are no results.
 func (o *operation) showStop(stopped *cut.Stopped) string {
-	return sheet.ShowStop(o.call, stopped.Aborted, stopped.Done, fmt.Sprintf("at %s in pass %d", si.Text(si.Rounded(stopped.State.Position/si.MM), "mm"), stopped.State.Pass))
+	where := fmt.Sprintf("at %s in pass %d", si.Text(si.Rounded(stopped.State.Position/si.MM), "mm"), stopped.State.Pass)
+	if stopped.RanAway {
+		return sheet.ShowRunaway(o.call, o.toleranced || o.Machine.Spindle.Limited(), stopped.Done, where)
+	}
+	return sheet.ShowStop(o.call, stopped.Aborted, stopped.Done, where)
 }
 
 // report shows and judges what every cut has.

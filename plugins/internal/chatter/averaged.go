@@ -10,7 +10,7 @@ import (
 type Response struct {
 	axes   axes
 	omegas []float64
-	values []complexMatrix // packed to the axes
+	values []ComplexMatrix // packed to the axes
 	norms  []float64
 	peak   float64
 }
@@ -24,8 +24,8 @@ func NewResponse(poles []Pole, shortestDelay float64) *Response {
 	}
 	top += 4 * math.Pi / shortestDelay
 	for omega := 0.0; omega < top; {
-		full, nearest := receptance(poles, complex(0, omega)), top
-		var packed complexMatrix
+		full, nearest := Receptance(poles, complex(0, omega)), top
+		var packed ComplexMatrix
 		norm := 0.0
 		for i, a := range r.axes.list() {
 			for j, b := range r.axes.list() {
@@ -121,7 +121,7 @@ func (e Averaged) lobe(low, high float64, from, to complex128, least float64) (g
 }
 
 // resistance is I + G·(K + iω·C/speed).
-func (e Averaged) resistance(c *Coefficients, i int) (m complexMatrix) {
+func (e Averaged) resistance(c *Coefficients, i int) (m ComplexMatrix) {
 	rate := e.omegas[i] / e.Speed
 	for row := range e.axes.count {
 		m[row][row] = 1
@@ -137,7 +137,7 @@ func (e Averaged) resistance(c *Coefficients, i int) (m complexMatrix) {
 // loops are the eigenvalues of resistance⁻¹·G·H.
 func (e Averaged) loops(c *Coefficients, i int) [3]complex128 {
 	d, left := e.axes.count, e.resistance(c, i)
-	var m complexMatrix
+	var m ComplexMatrix
 	for row := range d {
 		for column, b := range e.axes.list() {
 			for k, a := range e.axes.list() {

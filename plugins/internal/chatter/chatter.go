@@ -61,7 +61,7 @@ func Lagged(poles []Pole, lag float64) []Pole {
 		}
 		lagged = append(lagged, p)
 	}
-	response := receptance(poles, own)
+	response := Receptance(poles, own)
 	for axis := range 3 {
 		p := Pole{P: own, C: [3]complex128{response[0][axis], response[1][axis], response[2][axis]}}
 		if p.B[axis] = -own; p.C != [3]complex128{} {
@@ -71,9 +71,11 @@ func Lagged(poles []Pole, lag float64) []Pole {
 	return lagged
 }
 
-type complexMatrix [3][3]complex128
+// ComplexMatrix takes a force to a displacement.
+type ComplexMatrix [3][3]complex128
 
-func receptance(poles []Pole, s complex128) (g complexMatrix) {
+// Receptance is the structure's transfer function.
+func Receptance(poles []Pole, s complex128) (g ComplexMatrix) {
 	for k := range poles {
 		p := &poles[k]
 		direct, mirrored := inverse(s-p.P)/2, inverse(s-cmplx.Conj(p.P))/2

@@ -7,18 +7,18 @@ import (
 
 // These are closed forms for a complex matrix of up to three rows, which gonum cannot factorize.
 
-func determinant(m complexMatrix, d int) complex128 {
+func determinant(m ComplexMatrix, d int) complex128 {
 	for i := d; i < 3; i++ {
 		m[i][i] = 1
 	}
 	return m[0][0]*minor(&m, 1, 2, 1, 2) - m[0][1]*minor(&m, 1, 2, 0, 2) + m[0][2]*minor(&m, 1, 2, 0, 1)
 }
 
-func minor(m *complexMatrix, top, bottom, left, right int) complex128 {
+func minor(m *ComplexMatrix, top, bottom, left, right int) complex128 {
 	return m[top][left]*m[bottom][right] - m[top][right]*m[bottom][left]
 }
 
-func eigenvalues(m complexMatrix, d int) (values [3]complex128) {
+func eigenvalues(m ComplexMatrix, d int) (values [3]complex128) {
 	trace := m[0][0] + m[1][1] + m[2][2]
 	switch d {
 	case 1:

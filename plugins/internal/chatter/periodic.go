@@ -140,7 +140,7 @@ func (e *Periodic) motionAt(omega float64, forces [2][]float64) float64 {
 			}
 		}
 	}
-	for a, row := range receptance(e.poles, complex(0, omega)) {
+	for a, row := range Receptance(e.poles, complex(0, omega)) {
 		motion[a] = row[0]*force[0] + row[1]*force[1] + row[2]*force[2]
 	}
 	return length(motion)

@@ -59,3 +59,11 @@ func (b *Builder) Filter(x Signal, response signal.Transfer, rest float64) Signa
 	node.B[order-1], node.C[0] = omega, 1
 	return b.Scale(b.Define(b.Later(), node, b.Scale(x, 1, -rest)), 1, rest)
 }
+
+// FIR weighs a signal's samples, from the newest back.
+func (b *Builder) FIR(x Signal, weights []float64) Signal {
+	if len(weights) == 1 {
+		return b.Scale(x, weights[0], 0)
+	}
+	return b.Define(b.Later(), signal.Node{Op: signal.FIR, Weights: weights}, x)
+}

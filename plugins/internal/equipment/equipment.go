@@ -16,6 +16,9 @@ type Spindle struct {
 	Efficiency float64  `json:"efficiency" default:"0.8" range:"(0,1]" doc:"The share of the motor's power that reaches the cut."`
 }
 
+// Limited reports whether any limit is given.
+func (s Spindle) Limited() bool { return s != Spindle{Efficiency: s.Efficiency} }
+
 // Lathe is the arguments of machine "lathe".
 type Lathe struct {
 	sdk.Ref

@@ -18,12 +18,12 @@ type picker struct {
 	drivable []choice
 }
 
-func (s *Study) newPicker(rpms []float64, top float64) picker {
+func (s *Study) newPicker(rpms []float64, top float64, torqueAt func(depth float64) float64) picker {
 	const steps = 40
 	p, depths, torques := picker{Study: s, top: top}, []float64{0}, []float64{0}
 	for i := 1.0; i <= steps && (s.Spindle.Power != nil || s.Spindle.MaxTorque != nil); i++ {
 		depth := top * (i / steps) * (i / steps)
-		depths, torques = append(depths, depth), append(torques, max(s.Torque(depth), torques[len(torques)-1]))
+		depths, torques = append(depths, depth), append(torques, max(torqueAt(depth), torques[len(torques)-1]))
 	}
 	for _, rpm := range rpms {
 		c := choice{rpm, si.In(si.MM, top), "max_depth"}

@@ -36,6 +36,14 @@ func (a Arguments) Variation() chatter.Variation {
 	return chatter.Variation{Amplitude: given.Amplitude, Frequency: given.Frequency, Triangle: given.Shape == "triangle"}
 }
 
+// Varied is the end of a note on the speed.
+func (a Arguments) Varied() string {
+	if v := a.SpeedVariation; v != nil {
+		return ", varied by ±" + si.Text(100*v.Amplitude, "%") + " at " + si.Text(v.Frequency, "Hz")
+	}
+	return ""
+}
+
 // Check takes the process's speeds, in revolutions a second.
 func (a Arguments) Check(spindle equipment.Spindle, lowest, highest float64) error {
 	if v := a.SpeedVariation; v != nil && v.Frequency > lowest/2 {
@@ -69,7 +77,7 @@ type limitResults struct {
 	CriticalDepth           float64       `json:"critical_depth" unit:"mm" doc:"The first unstable depth at the process's speed, at the worst place. In grooving it is a width."`
 	ChatterMargin           float64       `json:"chatter_margin" doc:"That depth over the programmed one."`
 	ChatterFrequency        float64       `json:"chatter_frequency" unit:"Hz" doc:"The frequency at which the cut would chatter there."`
-	ChatterPosition         float64       `json:"chatter_position" unit:"mm" doc:"The worst place."`
+	ChatterPosition         float64       `json:"chatter_position" unit:"mm" doc:"The worst place. In a plunge, places are diameters."`
 	CriticalDepthProfile    schemas.Curve `json:"critical_depth_profile" unit:"mm" xunit:"mm" doc:"The first unstable depth along the worst pass, up to ten times that of the worst place."`
 	ChatterMarginProfile    schemas.Curve `json:"chatter_margin_profile" xunit:"mm" doc:"The margin along that pass."`
 	ChatterFrequencyProfile schemas.Curve `json:"chatter_frequency_profile" unit:"Hz" xunit:"mm" doc:"The frequency along that pass, wherever there is a limit."`

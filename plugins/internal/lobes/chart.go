@@ -91,7 +91,7 @@ func (s *Study) chart(call *sdk.Call, worst finding, pass []finding) (r chartRes
 	for _, outline := range outlines {
 		r.Islands = append(r.Islands, island{slices.Min(outline.X), slices.Max(outline.X), slices.Min(outline.Y), slices.Max(outline.Y)})
 	}
-	picker := s.newPicker(r.Lobes.X, top)
+	picker := s.newPicker(r.Lobes.X, top, worst.Torque)
 	if r.BestSpeeds = picker.peaks(lowest); len(r.BestSpeeds) == 0 {
 		call.Warn("chart", "Chart outside the machine's speeds", "The machine has none of the speeds from %s to %s, so none is best. Move the chart.", si.Text(from, "rpm"), si.Text(to, "rpm"))
 		call.Unknown("the machine has no speed of the chart", "best_speed_map")

@@ -25,6 +25,8 @@ type Place struct {
 	Ladder *chatter.Ladder
 	// Mean is nil for teeth of uneven pitch.
 	Mean func(depth float64) chatter.Coefficients
+	// Torque is the mean one of the cut, at a depth.
+	Torque func(depth float64) float64
 	// Rings is true where a control loop is unstable with no cut at all.
 	Rings bool
 }
@@ -39,8 +41,6 @@ type Study struct {
 	Variation chatter.Variation
 	Chart     *Chart
 	Spindle   equipment.Spindle
-	// Torque is the mean one of the cut, at a depth.
-	Torque func(depth float64) float64
 	// Path names the axis along which the places lie.
 	Path string
 	// Controlled is true if the poles have a control loop in them.
@@ -143,6 +143,17 @@ func (s *Study) survey(call *sdk.Call) ([]finding, error) {
 			f.frequency = equation.Frequency(f.Depth)
 		}
 	})
+}
+
+// Least is the lowest limit of the first pass, or +Inf.
+func (s *Study) Least(call *sdk.Call) (float64, error) {
+	first, least := *s, math.Inf(1)
+	first.Places = slices.DeleteFunc(slices.Clone(s.Places), func(p Place) bool { return p.Pass != s.Places[0].Pass })
+	findings, err := first.survey(call)
+	for _, f := range findings {
+		least = min(least, f.limit)
+	}
+	return least, err
 }
 
 // Narrow keeps only the worst places, ahead of a study that costs far more.

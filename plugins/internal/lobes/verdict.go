@@ -36,6 +36,9 @@ func (s *Study) Judge(call *sdk.Call) (r Results, err error) {
 	worst := slices.MinFunc(findings, worse)
 	pass := slices.DeleteFunc(findings, func(f finding) bool { return f.Pass != worst.Pass })
 	slices.SortStableFunc(pass, func(a, b finding) int { return cmp.Compare(a.Position, b.Position) })
+	if !slices.ContainsFunc(pass, func(f finding) bool { return !(math.Abs(f.limit/worst.limit-1) < 1e-6) || f.Depth != worst.Depth }) {
+		pass = []finding{worst} // the cut is alike all along
+	}
 	r.Chatter = worst.chatters
 	if math.IsInf(worst.limit, 1) {
 		reason := "stable at any depth up to " + si.Text(si.Rounded(s.Top/si.MM), "mm")

@@ -76,8 +76,15 @@ func (s *Structure) assemble(responses []signal.Response) (*mat.Dense, error) {
 		}
 	}
 	a.addStructure(s)
-	for _, mode := range s.Modes {
-		fastest = max(fastest, mode.Omega)
+	for _, point := range s.Points {
+		if _, pushed := a.signals[point.Name+ForceSuffix]; !pushed {
+			continue
+		}
+		for i, shape := range point.Shape {
+			if shape != 0 {
+				fastest = max(fastest, s.Modes[i].Omega)
+			}
+		}
 	}
 	for _, r := range responses {
 		if _, built := a.lines[r.Input]; !built && spans[r.Input] > 0 {

@@ -91,3 +91,20 @@ func ShowStop(call *sdk.Call, aborted bool, done float64, where string) string {
 	Show(call, Noted(Figure("completed", "cut completed", min(100*done, 99.99), "%"), "%s %s", reason, where), AtLeast("whole", new(100.0), cure))
 	return reason
 }
+
+// ShowRunaway is ShowStop for a vibration without bound. Chatter is only a warning,
+// so it fails the plan only if the spec has limits, which cannot now be judged.
+func ShowRunaway(call *sdk.Call, limited bool, done float64, where string) string {
+	const reason = "the simulated vibration grows without bound"
+	figure := Noted(Figure("completed", "cut completed", min(100*done, 99.99), "%"), "%s %s", reason, where)
+	verdict := schemas.Verdict{
+		Name: figure.Name, Label: figure.Label, Value: figure.Value, Unit: figure.Unit, LimitLabel: "whole", Limit: 100, AtLeast: true, Severity: schemas.Warning, ForbidsReal: true,
+		Cure: "With no whole cut, no tolerance or limit can be judged. Cut less deep, and check the modes' stiffness and its unit.",
+	}
+	if limited {
+		verdict.Severity = schemas.Error
+	}
+	call.Show(figure)
+	call.Judge(verdict)
+	return reason
+}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/chipform/chipform/plugins/internal/forcelaw"
+	"github.com/chipform/chipform/plugins/internal/modal"
 )
 
 // contact is one instant of the cut. The force deflects the tool, which thins
@@ -19,7 +20,8 @@ type contact struct {
 	steady bool
 
 	radius, cuttingSpeed, wear float64
-	compliance                 float64
+	// sway is the deflection of the modes, which no force changes within a step.
+	compliance, sway modal.Vector
 	// offset is the radial deflection with no cutting force.
 	offset float64
 	// The force is scale times the law's, plus carried.
@@ -48,15 +50,15 @@ func (c *contact) deflect(b *balance) (along, across forcelaw.Force) {
 	if c.job.Inside {
 		side = -1
 	}
-	y, z := c.radius+side*(c.compliance*forces.Radial+c.offset), c.compliance*forces.Cutting
+	y, z := c.radius+side*(c.compliance[Radial]*forces.Radial+c.offset+c.sway[Radial]), c.compliance[Tangential]*forces.Cutting+c.sway[Tangential]
 	distance := max(math.Sqrt(y*y+z*z), 1e-12)
 	b.radial = side * (distance - c.radius)
-	byRadial, byCutting, axial := c.compliance*y/distance, side*c.compliance*z/distance, c.job.Setup.AxialCompliance
+	byRadial, byCutting, axial := c.compliance[Radial]*y/distance, side*c.compliance[Tangential]*z/distance, c.compliance[Axial]
 	if c.job.Plunge {
-		b.along, b.across = b.radial, axial*forces.Axial
+		b.along, b.across = b.radial, axial*forces.Axial+c.sway[Axial]
 		return forcelaw.Force{Cutting: byCutting, Feed: byRadial}, forcelaw.Force{Passive: axial}
 	}
-	b.along, b.across = axial*forces.Axial, b.radial
+	b.along, b.across = axial*forces.Axial+c.sway[Axial], b.radial
 	return forcelaw.Force{Feed: axial}, forcelaw.Force{Cutting: byCutting, Passive: byRadial}
 }
 

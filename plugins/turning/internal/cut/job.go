@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/chipform/chipform/plugins/internal/beam"
+	"github.com/chipform/chipform/plugins/internal/chatter"
 	"github.com/chipform/chipform/plugins/internal/forcelaw"
 )
 
@@ -37,6 +38,15 @@ type Job struct {
 	// Stock holds, for each zone, what an earlier process left above the nominal
 	// surface. Its profiles may be empty.
 	Stock []Profile
+
+	Variation chatter.Variation
+	// Rubbing is process damping: the force on a unit length of edge, for each unit of the vibration's velocity over the cutting speed.
+	Rubbing float64
+	// Modes solves a shaft, with the tool at a position. A simulation uses it only if Vibrates is set.
+	Modes    func(shaft beam.Beam, position float64) (Modes, error)
+	Vibrates bool
+	// Points counts those of the modes' structure.
+	Points int
 }
 
 // Setup is what holds the shaft and the tool.
@@ -50,6 +60,8 @@ type Setup struct {
 	Follower *beam.Support
 	// ToolCompliance is across the axis, and AxialCompliance along it.
 	ToolCompliance, AxialCompliance float64
+	// TangentialExcess is how much more the tool gives tangentially than radially.
+	TangentialExcess float64
 }
 
 // Pass is one run of the tool.

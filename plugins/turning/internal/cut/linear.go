@@ -23,7 +23,7 @@ type Linear struct {
 }
 
 func (c *contact) linearise(depth, speed float64) Linear {
-	l := Linear{Along: c.job.Setup.AxialCompliance, Across: c.compliance, Lean: c.lean, Feed: c.feed, Period: 1 / speed}
+	l := Linear{Along: c.compliance[Axial], Across: c.compliance[Radial], Lean: c.lean, Feed: c.feed, Period: 1 / speed}
 	if c.job.Plunge {
 		l.Along, l.Across = l.Across, l.Along
 	}
@@ -107,9 +107,9 @@ func (t *table) survey() (Survey, error) {
 		if !linear.stable() {
 			return found, ErrDigsIn
 		}
-		b, tie := linear.RelativeStiffness(), math.Abs(c.compliance-weakest) <= 1e-9*c.compliance
-		if tie && b > found.Weakest.RelativeStiffness() || !tie && c.compliance > weakest {
-			weakest, found.Weakest = c.compliance, linear
+		b, tie := linear.RelativeStiffness(), math.Abs(c.compliance[Radial]-weakest) <= 1e-9*c.compliance[Radial]
+		if tie && b > found.Weakest.RelativeStiffness() || !tie && c.compliance[Radial] > weakest {
+			weakest, found.Weakest = c.compliance[Radial], linear
 		}
 		found.Least, found.Most = min(found.Least, b), max(found.Most, b)
 	}

@@ -3,6 +3,7 @@ package cut
 import (
 	"math"
 
+	"github.com/chipform/chipform/plugins/internal/modal"
 	"github.com/chipform/chipform/schemas/signal"
 )
 
@@ -94,6 +95,9 @@ type revolution struct {
 	broken bool
 	// These are integrals over the angle.
 	left, stock, hardness float64
+	// These are sums over the steps.
+	steps, squares float64
+	sway           modal.Vector
 }
 
 func (r *revolution) add(turn, left, stock, hardness float64) {
@@ -101,4 +105,15 @@ func (r *revolution) add(turn, left, stock, hardness float64) {
 	r.left += turn * left
 	r.stock += turn * stock
 	r.hardness += turn * hardness
+}
+
+func (r *revolution) addSway(sway modal.Vector) {
+	r.steps++
+	for axis, value := range sway {
+		r.sway[axis], r.squares = r.sway[axis]+value, r.squares+value*value
+	}
+}
+
+func (r *revolution) swayVariance() float64 {
+	return max(r.squares/r.steps-math.Pow(modal.Length(r.sway)/r.steps, 2), 0)
 }

@@ -36,13 +36,17 @@ type Outcome struct {
 	HeaviestPass int
 	// Survey is that of the last pass that is no spring pass.
 	Survey Survey
+	// Sway is the RMS of the modes' motion in each revolution of SwayPass, where it is highest. SwayRMS is that of all.
+	Sway     Profile
+	SwayPass int
+	SwayRMS  float64
 }
 
 // Stopped is the error of a job that a driver ended early: by an abort, or by
-// all but stopping the feed or the spindle.
+// all but stopping the feed or the spindle. A vibration that runs away ends it too.
 type Stopped struct {
-	State   State
-	Aborted bool
+	State            State
+	Aborted, RanAway bool
 	// Done is the share of the job that was cut.
 	Done float64
 }
@@ -57,8 +61,7 @@ type simulation struct {
 	out    Outcome
 	state  State
 	// next is a field, and not a local, so that the driver's pointer costs no allocation.
-	programmed, next Inputs
-	// steps counts up to the next report of progress.
+	programmed, next  Inputs
 	steps             uint
 	done, revolutions float64
 	// deadline is the time at which a pass counts as stalled.
@@ -72,6 +75,11 @@ type simulation struct {
 	last     mark
 	loads    [intervals]Load
 	response float64 // the share of a change in force that one step lets through
+
+	// vibration is nil in a quasi-static cut.
+	vibration *vibration
+	sways     *sketch
+	swaying   struct{ squares, turns float64 }
 
 	stretch *Stretch
 	stock   follower
@@ -87,7 +95,11 @@ func (j *Job) Simulate(step float64, driver Driver) (Outcome, error) {
 	s := &simulation{Job: j, driver: driver, step: step, response: -math.Expm1(-step / j.ChipLag), revolutions: j.Revolutions()}
 	s.out = Outcome{Left: slices.Clone(j.Stock), LowestSpeed: math.Inf(1), LowestFeed: math.Inf(1)}
 	s.state = State{Inputs: j.Programmed(&j.Passes[0], j.Passes[0].Start())}
-	buckling := j.BucklingLoad()
+	buckling, marks := j.BucklingLoad(), 0.0
+	if lowest, _ := j.SpeedRange(); j.Vibrates {
+		s.vibration, marks = &vibration{}, 1/(lowest*(1-j.Variation.Amplitude)*step)
+	}
+	s.surface = newSurface(marks)
 	for i := range j.Passes {
 		previous := s.pass
 		s.pass, s.state.Pass = &j.Passes[i], i+1
@@ -106,6 +118,7 @@ func (j *Job) Simulate(step float64, driver Driver) (Outcome, error) {
 	}
 	s.out.Short = s.pass.End() - s.surface.meanAlong()
 	s.out.CycleTime += s.out.CuttingTime
+	s.out.SwayRMS = math.Sqrt(s.swaying.squares / max(s.swaying.turns, 1))
 	// The driver has yet to see the last state.
 	return s.out, driver.Step(&s.state, new(s.state.Inputs))
 }
@@ -122,6 +135,7 @@ func (s *simulation) approach(previous *Pass) error {
 			if err := s.drive(start); err != nil {
 				return err
 			}
+			s.coast()
 			travel := from + (start-from)*elapsed/time
 			s.state.Position, s.state.FeedRate = s.Position(s.pass, travel), 0
 			s.describe(&s.state, first, travel, &balance{})
@@ -148,6 +162,7 @@ func (s *simulation) wait(at float64) error {
 		if err := s.drive(at); err != nil {
 			return err
 		}
+		s.coast()
 		s.state.FeedRate, s.out.CycleTime = 0, s.out.CycleTime+s.step
 		s.describe(&s.state, &s.pass.Stretches[0], at, &balance{radial: s.state.Offset})
 	}
@@ -163,13 +178,15 @@ func (s *simulation) drive(travel float64) error {
 	}
 	s.next = s.programmed
 	if s.Plunge && s.Speed == 0 {
-		s.next = s.Programmed(s.pass, travel)
+		s.next.Speed = s.SpeedAt(s.pass, travel)
+		s.next.FeedRate = s.Feed * s.next.Speed
 	}
+	s.next.Speed *= s.Variation.Factor((float64(s.steps) - 0.5) * s.step)
 	if err := s.driver.Step(&s.state, &s.next); err != nil {
 		return err
 	}
 	if s.next.Abort > 0 || s.out.CuttingTime+s.out.CycleTime > s.deadline {
-		return &Stopped{s.state, s.next.Abort > 0, s.progress()}
+		return &Stopped{State: s.state, Aborted: s.next.Abort > 0, Done: s.progress()}
 	}
 	s.state.Inputs = s.next
 	s.state.Angle += s.next.Speed * s.step
@@ -187,7 +204,9 @@ func (s *simulation) cutPass() (err error) {
 	if !s.pass.Spring {
 		s.out.Survey = survey
 	}
-	s.entry = 1
+	if s.entry = 1; s.Vibrates {
+		s.vibration.interval, s.sways = -2, newSketch(s.pass.Start(), s.pass.End(), intervals)
+	}
 	if b := max(survey.Most, -survey.Least); b > 1e-9 {
 		const settled = 1e-3
 		s.entry += int(math.Ceil(math.Log(settled) / math.Log(max(survey.Most/(1+survey.Most), -survey.Least/(1+survey.Least)))))
@@ -204,6 +223,7 @@ func (s *simulation) cutPass() (err error) {
 	}
 	s.out.CuttingTime += s.pass.Dwell / s.state.Speed
 	s.state.InPass = false
+	s.keepSway()
 	return errors.Join(s.judgeLoads(), s.wait(s.travel))
 }
 

@@ -1,6 +1,10 @@
 package cut
 
-import "math"
+import (
+	"math"
+
+	"github.com/chipform/chipform/plugins/internal/modal"
+)
 
 // Inputs is what a controller or a disturbance can change.
 type Inputs struct {
@@ -16,6 +20,8 @@ type Inputs struct {
 	Wear, Offset float64
 	// Above 0, Hold stops the feed and Abort ends the job.
 	Hold, Abort float64
+	// Pushes has a force for each point of the structure.
+	Pushes []float64
 }
 
 // hardening is the change in the force that goes with the place along the path.
@@ -27,7 +33,7 @@ func (in *Inputs) endMoment() float64 { return math.Abs(in.Tension) * in.Eccentr
 // Programmed is the inputs when nothing drives them.
 func (j *Job) Programmed(p *Pass, travel float64) Inputs {
 	speed := j.SpeedAt(p, travel)
-	return Inputs{FeedRate: j.Feed * speed, Speed: speed, Tension: j.Setup.Beam.Tension, Eccentricity: j.Setup.Eccentricity}
+	return Inputs{FeedRate: j.Feed * speed, Speed: speed, Tension: j.Setup.Beam.Tension, Eccentricity: j.Setup.Eccentricity, Pushes: make([]float64, j.Points)}
 }
 
 // State is the cut at one instant.
@@ -47,6 +53,8 @@ type State struct {
 	Deflection float64
 	// InPass is false during a return, and once the last pass has ended.
 	InPass bool
+	// Motion is nil until something vibrates.
+	Motion *modal.Motion
 }
 
 // Power is that which the cut takes.
@@ -59,7 +67,8 @@ func (j *Job) contactAt(s *Stretch, travel float64, y yielding, in *Inputs) cont
 	const slowest = 0.05
 	return contact{
 		job: j, radius: tool, cuttingSpeed: max(2*math.Pi*touched*in.Speed, slowest),
-		compliance: y.byForce, offset: y.byMoment*in.endMoment() + in.Offset, scale: 1 + in.hardening(), wear: j.Wear + in.Wear,
+		compliance: modal.Vector{y.byForce, j.Setup.AxialCompliance, y.byForce + j.Setup.TangentialExcess},
+		offset:     y.byMoment*in.endMoment() + in.Offset, scale: 1 + in.hardening(), wear: j.Wear + in.Wear,
 	}
 }
 

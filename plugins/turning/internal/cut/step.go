@@ -11,7 +11,7 @@ func (s *simulation) stockAt(travel, leftBefore float64) float64 {
 	return s.stretch.Depth + leftBefore
 }
 
-// advance is one step of the cut. It does not allocate.
+// advance is one step of the cut. It allocates only to solve the modes anew.
 func (s *simulation) advance() error {
 	if err := s.drive(s.travel); err != nil {
 		return err
@@ -49,6 +49,11 @@ func (s *simulation) advance() error {
 	}
 	c.feed = reach - before.along + c.lean*before.across
 	c.scale, c.carried = s.response*(1+hardness)*(1+in.LocalHardness), s.balance.force.Times(1-s.response)
+	if s.Vibrates {
+		if err := s.sway(&c); err != nil {
+			return err
+		}
+	}
 	if err := c.solve(&s.balance); err != nil {
 		return err
 	}
@@ -59,7 +64,9 @@ func (s *simulation) advance() error {
 	s.surface.add(&now)
 	s.last, s.state.Position = now, s.Position(s.pass, s.travel)
 	s.describe(&s.state, s.stretch, s.travel, &s.balance)
-	s.notePeaks()
+	if s.notePeaks(); s.Vibrates {
+		s.load(&c)
+	}
 	s.turn.add(in.Speed*s.step, min(now.across, c.depth), stock, hardness)
 	s.turn.broken = s.turn.broken || in.Hold > 0 || in.Gap > 0
 	if s.turn.turned < 1-1e-9 {

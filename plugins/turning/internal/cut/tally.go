@@ -1,6 +1,9 @@
 package cut
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // notePeaks runs at every step.
 func (s *simulation) notePeaks() {
@@ -53,6 +56,11 @@ func (s *simulation) endRevolution() (err error) {
 	}
 	s.noteFeed(feed)
 	middle, left := (turn.from+s.travel)/2, turn.left/turn.turned
+	if s.Vibrates {
+		variance := turn.swayVariance()
+		s.sways.add(middle, math.Sqrt(variance))
+		s.swaying.squares, s.swaying.turns = s.swaying.squares+variance, s.swaying.turns+1
+	}
 	if s.turns <= s.entry {
 		in := s.state.Inputs
 		in.FeedRate, in.Hardness = feed*in.Speed, turn.hardness/turn.turned
@@ -87,4 +95,14 @@ func (s *simulation) judgeLoads() error {
 		s.out.PeakStress, s.out.StressPosition = stress, position
 	}
 	return err
+}
+
+// keepSway keeps the pass's vibration if it is the highest.
+func (s *simulation) keepSway() {
+	if !s.Vibrates {
+		return
+	}
+	if sway := s.sways.profile(); len(sway.Value) > 0 && (len(s.out.Sway.Value) == 0 || slices.Max(sway.Value) > slices.Max(s.out.Sway.Value)) {
+		s.out.Sway, s.out.SwayPass = sway, s.state.Pass-1
+	}
 }
