@@ -44,10 +44,10 @@ func (o *operation) ports() ports {
 		Outputs: []harness.Output[mill.State]{harness.Out(position, si.MM, func(s *mill.State) float64 { return s.Position })},
 	}
 	for axis, name := range directions {
-		p.Outputs = append(p.Outputs, harness.Out(port("force_"+name, "N"), 1, func(s *mill.State) float64 { return s.Force[axis] }))
+		p.Outputs = append(p.Outputs, harness.Out(port("force_"+name, "N"), 1, func(s *mill.State) float64 { return s.Force.Array()[axis] }))
 	}
 	for axis, name := range directions {
-		p.Outputs = append(p.Outputs, harness.Out(port("vibration_"+name, "mm"), si.MM, func(s *mill.State) float64 { return s.Vibration[axis] }))
+		p.Outputs = append(p.Outputs, harness.Out(port("vibration_"+name, "mm"), si.MM, func(s *mill.State) float64 { return s.Vibration.Array()[axis] }))
 	}
 	p.Outputs = append(p.Outputs,
 		harness.Out(port("torque", "N·m"), 1, func(s *mill.State) float64 { return s.Torque }),
@@ -90,9 +90,8 @@ func (o *operation) station(stroke *mill.Stroke, position float64, in mill.Input
 	settle := func(in mill.Inputs) map[string]float64 {
 		load, scale := o.steady(stroke, in.FeedRate/in.Speed), in.Hardening()
 		state := mill.State{Inputs: in, Position: position, PeakForce: scale * load.Peak, Torque: scale * load.Torque, MeanTorque: scale * load.Torque}
-		for axis, force := range stroke.InWorkpiece(load.Force) {
-			state.Force[axis] = scale * force
-		}
+		force := stroke.InWorkpiece(load.Force)
+		state.Force = mill.Vector{X: scale * force.X, Y: scale * force.Y, Z: scale * force.Z}
 		state.X, state.Y = stroke.At(position - stroke.Position)
 		return ports.Values(&state, &state.Inputs)
 	}

@@ -160,7 +160,7 @@ func (o *operation) buildStructure(lines []line) (bobs bool, err error) {
 			}
 		}
 	}
-	o.job.Workpiece = func(x, y float64) (shapes []mill.Vector) {
+	o.job.Workpiece = func(x, y float64) (shapes []modal.Vector) {
 		for _, mode := range workpiece {
 			shapes = append(shapes, mode.At(modal.Vector{x, y, top}))
 		}

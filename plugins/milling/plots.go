@@ -59,7 +59,7 @@ func (o *operation) plotForces(out *mill.Outcome) {
 	for axis, name := range directions {
 		line := schemas.Series{Label: name, Style: schemas.Line}
 		for i, force := range out.Revolution {
-			line.X, line.Y = append(line.X, float64(360*i)/float64(len(out.Revolution))), append(line.Y, si.Rounded(force[axis]))
+			line.X, line.Y = append(line.X, float64(360*i)/float64(len(out.Revolution))), append(line.Y, si.Rounded(force.Array()[axis]))
 		}
 		plot.Series = append(plot.Series, line)
 	}

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/internal/optional"
@@ -84,11 +86,11 @@ func (o *operation) report(out *mill.Outcome) cutResults {
 		MaxCuttingForce: force(out.PeakForce), MaxTorque: force(out.Torque), PeakTorque: force(out.PeakTorque), MaxPower: force(out.PeakPower / (si.Kilowatt * o.Machine.Efficiency)),
 		MaxCuttingSpeed: si.In(si.PerMinute, 2*math.Pi*o.radius*out.HighestSpeed), CycleTime: units.Round(out.Time, 6),
 		WallError: inMM(out.Wall, si.MM), FloorError: inMM(out.Floor, si.MM),
-		VibrationRMS: length(out.RMS), VibrationRMSWithMean: length(out.RMSWithMean), VibrationProfile: inMM(out.Profile, si.MM), AperiodicVibration: length(out.Aperiodic),
+		VibrationRMS: length(out.RMS), VibrationRMSWithMean: length(out.RMSWithMean), VibrationProfile: inMM(out.Profile, si.MM), AperiodicVibration: length(floats.Norm(out.Strays.Y, math.Inf(1))),
 		VibrationDirection: directions[out.Axis], Spectrum: inMM(out.Spectrum, 1), ToothSamples: inMM(out.Samples, si.MM),
 	}
 	for axis := range directions {
-		r.MaxForces, r.MeanForces = append(r.MaxForces, force(out.Peaks[axis])), append(r.MeanForces, force(out.MeanForce[axis]))
+		r.MaxForces, r.MeanForces = append(r.MaxForces, force(out.Peaks.Array()[axis])), append(r.MeanForces, force(out.MeanForce.Array()[axis]))
 	}
 	for name, curve := range map[string]schemas.Curve{"wall_error": r.WallError, "floor_error": r.FloorError, "vibration_profile": r.VibrationProfile, "spectrum": r.Spectrum, "tooth_samples": r.ToothSamples} {
 		if curve.X == nil && name == "wall_error" && r.FloorError.X != nil {

@@ -143,7 +143,7 @@ func TestRandomCutsGiveFiniteErrorsWithinTheStock(t *testing.T) {
 		l.Workpiece.Holding = []equipment.Holding{equipment.Chuck, equipment.Centers, equipment.TwoChucks}[i%3]
 		l.Tool = equipment.Insert{EnteringAngle: between(30, 90), NoseRadius: float64(i%2) * between(0.1, 3), Edge: equipment.Edge{FlankWear: new(0.1 * float64(i%4))}}
 		l.Feed, l.SpringPasses, l.From, l.To = between(0.02, 1), i%2, new(l.Workpiece.Length/2), new(l.Workpiece.Length/2+between(0.01, 2))
-		l.Force, l.Machine.AxialStiffness = &force{Kienzle: equipment.Kienzle{KC: new(kc), MC: new(between(0.05, 0.5)}), ChipLag: new(0.002 * float64(i%5/4))}, new(between(1, 100))
+		l.Force, l.Machine.AxialStiffness = &force{Kienzle: equipment.Kienzle{KC: new(kc), MC: new(between(0.05, 0.5))}, ChipLag: new(0.002 * float64(i%5/4))}, new(between(1, 100))
 		got, err := turning{l}.Simulate(&sdk.Call{}, &sdk.Simulation{})
 		if err != nil || !(got.MaxDiameterError >= 0 && got.MaxDiameterError <= 2**l.Depth && got.RiseTime > 0 && got.MaxCuttingForce > 0) {
 			t.Errorf("cut %d gives %v, %v, %+v", i, err, got.MaxDiameterError, got.cutResults)

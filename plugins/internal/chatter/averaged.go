@@ -6,19 +6,27 @@ import (
 )
 
 // Response is a structure's receptance, at frequencies that lie close together
-// wherever it changes fast. It may be shared among goroutines.
+// wherever it changes fast. It serves one cut, in one goroutine.
 type Response struct {
 	axes   axes
 	omegas []float64
 	values []ComplexMatrix // packed to the axes
 	norms  []float64
 	peak   float64
+	// known keeps the open loop at the depths of the strides, which all speeds share.
+	known   map[float64][]openLoop
+	scratch []openLoop
+}
+
+type openLoop struct {
+	values [3]complex128
+	solved bool
 }
 
 // NewResponse covers the poles, and the delays down to the shortest one given.
 func NewResponse(poles []Pole, shortestDelay float64) *Response {
 	const spacing = 0.05
-	r, top := &Response{axes: axesOf(poles)}, 0.0
+	r, top := &Response{axes: axesOf(poles), known: map[float64][]openLoop{}}, 0.0
 	for _, p := range poles {
 		top = max(top, 2*imag(p.P))
 	}
@@ -56,10 +64,10 @@ func (e Averaged) Safe(depth float64) bool {
 	return e.peak*(2*c.Regeneration.norm(e.axes.mask())+c.Stiffness.norm(e.axes.mask())) < 1
 }
 
-// Growth's Rate is the logarithm of the regeneration over that which would be on the limit.
+// Growth's Rate is the regeneration over that which would be on the limit, less 1.
 func (e Averaged) Growth(depth float64) Growth {
 	gain, _ := e.worst(depth)
-	return Growth{Rate: math.Log(gain), Flip: math.NaN()}
+	return Growth{Rate: gain - 1, Flip: math.NaN()}
 }
 
 // Frequency is that of the lobe which is nearest to the limit.
@@ -70,31 +78,53 @@ func (e Averaged) Frequency(depth float64) float64 {
 
 func (e Averaged) worst(depth float64) (gain, omega float64) {
 	// A lesser gain than this is stable beyond doubt, and not worth finding.
-	const negligible = 0.2
+	const negligible = 0.5
 	c, d, mask := e.Coefficients(depth), e.axes.count, e.axes.mask()
 	if real(determinant(e.resistance(&c, 0), d)) <= 0 {
 		return 1 / negligible, 0 // the tool digs in
 	}
 	regeneration, stiffness := c.Regeneration.norm(mask), c.Stiffness.norm(mask)
 	gain = negligible
-	var before [3]complex128
-	known := -1
-	for i := 1; i < len(e.omegas); i++ {
+	loops := e.loopsAt(depth, &c)
+	for i := 1; i < len(loops); i++ {
 		if size := max(e.norms[i-1], e.norms[i]); 2*size*regeneration < gain*(1-size*stiffness) {
 			continue
 		}
-		if known != i-1 {
-			before = e.loops(&c, i-1)
+		lowest := 0.0
+		for at := i - 1; at <= i; at++ {
+			l := &loops[at]
+			if !l.solved {
+				l.values, l.solved = e.loops(&c, at), true
+			}
+			for _, value := range l.values[:d] {
+				if real(value) < lowest {
+					lowest = real(value)
+				}
+			}
 		}
-		now := follow(before, e.loops(&c, i), d)
+		if -2*lowest <= gain {
+			continue
+		}
+		before := &loops[i-1].values
+		now := follow(*before, loops[i].values, d)
 		for branch := range d {
 			if found, at := e.lobe(e.omegas[i-1], e.omegas[i], before[branch], now[branch], gain); found > gain {
 				gain, omega = found, at
 			}
 		}
-		before, known = now, i
 	}
 	return gain, omega
+}
+
+func (e Averaged) loopsAt(depth float64, c *Coefficients) []openLoop {
+	if strides := math.Log(depth) / math.Log(stride); c.Damping != (Matrix{}) || math.Abs(strides-math.Round(strides)) > 1e-9 {
+		e.scratch = zeroed(e.scratch, len(e.omegas))
+		return e.scratch
+	}
+	if e.known[depth] == nil {
+		e.known[depth] = make([]openLoop, len(e.omegas))
+	}
+	return e.known[depth]
 }
 
 // lobe returns the highest gain −2·Re L between two frequencies at which the phase
@@ -136,7 +166,7 @@ func (e Averaged) resistance(c *Coefficients, i int) (m ComplexMatrix) {
 
 // loops are the eigenvalues of resistance⁻¹·G·H.
 func (e Averaged) loops(c *Coefficients, i int) [3]complex128 {
-	d, left := e.axes.count, e.resistance(c, i)
+	d := e.axes.count
 	var m ComplexMatrix
 	for row := range d {
 		for column, b := range e.axes.list() {
@@ -145,6 +175,10 @@ func (e Averaged) loops(c *Coefficients, i int) [3]complex128 {
 			}
 		}
 	}
+	if c.Stiffness == (Matrix{}) && c.Damping == (Matrix{}) {
+		return eigenvalues(&m, d)
+	}
+	left := e.resistance(c, i)
 	for pivot := range d {
 		over := inverse(left[pivot][pivot])
 		for j := range d {
@@ -156,5 +190,5 @@ func (e Averaged) loops(c *Coefficients, i int) [3]complex128 {
 			}
 		}
 	}
-	return eigenvalues(m, d)
+	return eigenvalues(&m, d)
 }

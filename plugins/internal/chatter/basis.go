@@ -34,7 +34,7 @@ func gauss() (nodes, weights [order]float64, basis [order][order]float64) {
 	return nodes, weights, basis
 }
 
-func basisAt(t float64) (values [order]float64) {
+func basisAt(t float64) (values block) {
 	for i := range values {
 		for power := order - 1; power >= 0; power-- {
 			values[i] = values[i]*t + basis[i][power]
@@ -43,7 +43,7 @@ func basisAt(t float64) (values [order]float64) {
 	return values
 }
 
-func basisIntegrals(t float64) (values [order]float64) {
+func basisIntegrals(t float64) (values block) {
 	for i := range values {
 		for power := order - 1; power >= 0; power-- {
 			values[i] = (values[i] + basis[i][power]/float64(power+1)) * t

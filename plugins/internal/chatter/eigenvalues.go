@@ -18,18 +18,30 @@ func minor(m *ComplexMatrix, top, bottom, left, right int) complex128 {
 	return m[top][left]*m[bottom][right] - m[top][right]*m[bottom][left]
 }
 
-func eigenvalues(m ComplexMatrix, d int) (values [3]complex128) {
+// squareRoot is either of the two. It skips the library's guards against overflow, which cost more than the rest.
+func squareRoot(z complex128) complex128 {
+	if z == 0 {
+		return 0
+	}
+	larger := math.Sqrt((math.Sqrt(squared(z)) + math.Abs(real(z))) / 2)
+	if real(z) < 0 {
+		return complex(imag(z)/(2*larger), larger)
+	}
+	return complex(larger, imag(z)/(2*larger))
+}
+
+func eigenvalues(m *ComplexMatrix, d int) (values [3]complex128) {
 	trace := m[0][0] + m[1][1] + m[2][2]
 	switch d {
 	case 1:
 		values[0] = trace
 	case 2:
-		spread := cmplx.Sqrt(trace*trace - 4*minor(&m, 0, 1, 0, 1))
+		spread := squareRoot(trace*trace - 4*minor(m, 0, 1, 0, 1))
 		values[0], values[1] = scaled(trace+spread, 0.5), scaled(trace-spread, 0.5)
 	case 3: // Cardano
-		mean, pairs := scaled(trace, 1.0/3), minor(&m, 0, 1, 0, 1)+minor(&m, 0, 2, 0, 2)+minor(&m, 1, 2, 1, 2)
-		p, q := scaled(pairs, 1.0/3)-mean*mean, mean*mean*mean+scaled(determinant(m, 3)-mean*pairs, 0.5)
-		root := cmplx.Sqrt(q*q + p*p*p)
+		mean, pairs := scaled(trace, 1.0/3), minor(m, 0, 1, 0, 1)+minor(m, 0, 2, 0, 2)+minor(m, 1, 2, 1, 2)
+		p, q := scaled(pairs, 1.0/3)-mean*mean, mean*mean*mean+scaled(determinant(*m, 3)-mean*pairs, 0.5)
+		root := squareRoot(q*q + p*p*p)
 		if squared(q+root) < squared(q-root) {
 			root = -root
 		}

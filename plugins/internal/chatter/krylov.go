@@ -17,40 +17,59 @@ type krylov struct {
 	count            int
 	hessenberg, work [(mostVectors + 1) * mostVectors]float64
 	re, im           [mostVectors]float64
+	// The iteration takes fewest vectors at the least, and ends once the residual is under tolerance.
+	fewest    int
+	tolerance float64
+	// crowded says that the multipliers may lie too close for a polynomial's coefficients to tell apart.
+	crowded bool
 }
 
 const (
 	mostVectors = 48
-	// The product of the subdiagonal is the size of p(U)·v, for the polynomial p whose
-	// roots were found. Once it is small, no multiplier near the unit circle can be missing.
-	converged = 1e-7
-	huge      = 1e100
+	huge        = 1e100
 )
+
+// expect takes its measure from the multipliers of the structure alone. The residual,
+// the product of the subdiagonal, is the size of p(U)·v for the polynomial p whose
+// roots were found. So a multiplier that is missed, or is off by ε, leaves a
+// residual of about ε times its distances to all the others.
+func (k *krylov) expect(poles []Pole, period float64) {
+	const faded, closest, accuracy = 0.2, 0.02, 1e-4
+	var store [32]complex128
+	free, decay, spacing := store[:0], 1.0, 1.0
+	for _, p := range poles {
+		if mu := cmplx.Exp(scaled(p.P, period)); squared(mu) > faded*faded {
+			free, decay = append(free, mu, cmplx.Conj(mu)), min(decay, -real(p.P)*period)
+		}
+	}
+	for i, mu := range free {
+		product := 1.0
+		for j, other := range free {
+			if j != i {
+				product *= max(math.Sqrt(squared(mu-other)), closest)
+			}
+		}
+		spacing = min(spacing, product)
+	}
+	k.fewest, k.tolerance, k.crowded = min(len(free), mostVectors/2), accuracy*decay*spacing, spacing < 1e-6
+}
 
 // multipliers raises the map to a power where many multipliers are of one size,
 // as at a low speed: that spreads them apart.
 func (k *krylov) multipliers(u *monodromy) Growth {
 	const highestPower = 64
 	for power := 1; ; power *= 4 {
-		radius, done := k.iterate(u, power)
-		if !done && power < highestPower {
-			continue
+		if g, done := k.iterate(u, power); power == 1 && done {
+			return g
+		} else if done || power == highestPower {
+			return Growth{Rate: g.Rate / float64(power), Flip: math.NaN()}
 		}
-		g := Growth{Rate: math.Log(max(radius, 1/huge)) / float64(power), Flip: math.NaN()}
-		if power == 1 && radius < huge {
-			flip := complex(1, 0)
-			for i := range k.count {
-				flip *= complex(1+k.re[i], k.im[i])
-			}
-			g.Flip = real(flip)
-		}
-		return g
 	}
 }
 
 func (k *krylov) vector(i int) []float64 { return k.vectors[i*k.length : (i+1)*k.length] }
 
-func (k *krylov) iterate(u *monodromy, power int) (radius float64, done bool) {
+func (k *krylov) iterate(u *monodromy, power int) (_ Growth, done bool) {
 	k.length = u.size()
 	k.vectors = resize(k.vectors, (mostVectors+1)*k.length)
 	start, seed := k.vector(0), uint32(1)
@@ -60,7 +79,7 @@ func (k *krylov) iterate(u *monodromy, power int) (radius float64, done bool) {
 	}
 	// One march first leaves only what the structure can do.
 	u.march(start, start, nil)
-	floats.Scale(1/max(floats.Norm(start, 2), 1/huge), start)
+	floats.Scale(1/max(math.Sqrt(floats.Dot(start, start)), 1/huge), start)
 
 	residual := 1.0
 	for k.count = 1; ; k.count++ {
@@ -72,17 +91,17 @@ func (k *krylov) iterate(u *monodromy, power int) (radius float64, done bool) {
 		before := math.Sqrt(floats.Dot(next, next))
 		if !(before < huge) {
 			k.count = 0
-			return huge, true
+			return unbounded, true
 		}
 		after := k.orthogonalise(next, before)
 		residual *= after
-		if residual < converged || after < 1e-11*before {
-			return k.radius(), true
+		if residual < k.tolerance && k.count >= k.fewest || after <= 1e-11*before {
+			return k.growth(), true
 		}
 		if k.count%12 == 0 {
-			radius = k.radius()
-			if done = residual < converged*math.Pow(radius, float64(k.count)); done || k.count == mostVectors {
-				return radius, done
+			g := k.growth()
+			if done = g.Rate > 0 && residual < k.tolerance*math.Exp(g.Rate*float64(k.count)) && k.count >= k.fewest; done || k.count == mostVectors {
+				return g, done
 			}
 		}
 		k.hessenberg[k.count*mostVectors+k.count-1] = after
@@ -123,15 +142,27 @@ func (k *krylov) square() []float64 {
 	return h
 }
 
-func (k *krylov) radius() (largest float64) {
+var unbounded = Growth{Rate: math.Log(huge), Flip: math.NaN()}
+
+func (k *krylov) growth() (g Growth) {
 	n := k.count
+	if n <= mostRoots && !k.crowded {
+		p := characteristic(k.hessenberg[:], mostVectors, n)
+		for j := n; j >= 0; j-- {
+			g.Flip = p[j] - g.Flip
+		}
+		g.Rate = logRadius(p, n)
+		return g
+	}
 	if (gonum.Implementation{}).Dlahqr(false, false, n, 0, n-1, k.square(), n, k.re[:n], k.im[:n], 0, 0, nil, 1) > 0 {
-		return huge // it errs on the safe side
+		return unbounded // it errs on the safe side
 	}
+	flip, largest := complex(1, 0), 1/huge
 	for i := range n {
-		largest = max(largest, k.re[i]*k.re[i]+k.im[i]*k.im[i])
+		mu := complex(k.re[i], k.im[i])
+		flip, largest = flip*(1+mu), max(largest, squared(mu))
 	}
-	return math.Sqrt(largest)
+	return Growth{math.Log(largest) / 2, real(flip)}
 }
 
 // dominant returns the real and the imaginary part of the largest multiplier's vector.

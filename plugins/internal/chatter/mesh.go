@@ -12,27 +12,35 @@ type mesh struct {
 	damped   bool
 }
 
+// nodal is a term's matrix at each node of an element, for both ends of a rung.
+type nodal [2][3][3]block
+
+func (n *nodal) each(do func(end, i, j int)) {
+	for k := range 18 {
+		do(k/9, k/3%3, k%3)
+	}
+}
+
 type element struct {
 	from, width float64
-	// The coefficients at each node, at both ends of a rung. direct is all that acts on the motion now.
-	direct, damping [order][2]Matrix
+	// direct is all that acts on the motion now.
+	direct, damping nodal
 	taps            []tap
 }
 
-// tap is the force at a node from the motion one delay earlier.
+// tap is the force from the motion one delay earlier.
 type tap struct {
-	node int
-	gain [2]Matrix
-	// source counts nodes from the start of the period before. If the delay ends
-	// between nodes, it is an element's first, and weights blend that element's nodes.
-	source  int
-	weights *[order]float64
+	gain nodal
+	// sources has, for each node, the element in which the delay ends, counted from the
+	// start of the period before. weights blend its nodes, and are nil if node meets node.
+	sources [order]int
+	weights *[order]block
 }
 
 func newMesh(tables [2]*Table, count int) *mesh {
 	g := tables[1].grid
 	m := &mesh{damped: tables[1].damped}
-	var delayed [][][order][2]Matrix
+	var delayed [][]nodal
 	for stretch, cutting := range g.cutting {
 		span := g.breaks[stretch+1] - g.breaks[stretch]
 		// No element may need its own past.
@@ -44,17 +52,16 @@ func newMesh(tables [2]*Table, count int) *mesh {
 		}
 	}
 	noise := 1e-10 * tables[1].peakNorm[7]
-	for i := range m.elements {
-		e := &m.elements[i]
-		for j, gains := range delayed[i] {
-			for node, gain := range gains {
-				if gain[0].norm(7)+gain[1].norm(7) <= noise {
-					continue
-				}
-				e.direct[node][0].addScaled(1, &gain[0])
-				e.direct[node][1].addScaled(1, &gain[1])
-				source, weights := m.locate(e.from + e.width*nodes[node] - g.Delays[j])
-				e.taps = append(e.taps, tap{node, gain, source, weights})
+	for at := range m.elements {
+		e := &m.elements[at]
+		for delay, gain := range delayed[at] {
+			size := 0.0
+			gain.each(func(end, i, j int) {
+				size += gain[end][i][j].dot(&gain[end][i][j])
+				e.direct[end][i][j].add(1, &gain[end][i][j])
+			})
+			if size > noise*noise {
+				e.taps = append(e.taps, m.newTap(e, gain, g.Delays[delay]))
 			}
 		}
 	}
@@ -63,18 +70,25 @@ func newMesh(tables [2]*Table, count int) *mesh {
 
 // project gives the nodal values of the polynomials that are nearest to the
 // terms over one part of a stretch. Unlike samples, they miss no spike or jump.
-func project(tables [2]*Table, stretch, part, parts int) [][order][2]Matrix {
+func project(tables [2]*Table, stretch, part, parts int) []nodal {
 	g := tables[1].grid
-	terms, binsInPart := make([][order][2]Matrix, g.terms), float64(g.bins)/float64(parts)
+	terms, binsInPart := make([]nodal, g.terms), float64(g.bins)/float64(parts)
 	start := float64(part) * binsInPart
-	var before [order]float64
+	var before block
 	for bin := int(start); bin < g.bins && float64(bin) < start+binsInPart; bin++ {
-		upTo := basisIntegrals(min((float64(bin+1)-start)/binsInPart, 1))
+		upTo, shares := basisIntegrals(min((float64(bin+1)-start)/binsInPart, 1)), block{}
+		for node := range shares {
+			shares[node] = (upTo[node] - before[node]) / weights[node]
+		}
 		for end, table := range tables {
 			values := table.at(stretch, bin)
 			for term := range values {
-				for node := 0; node < order && values[term] != (Matrix{}); node++ {
-					terms[term][node][end].addScaled((upTo[node]-before[node])/weights[node], &values[term])
+				for i := range values[term] {
+					for j, value := range &values[term][i] {
+						if value != 0 {
+							terms[term][end][i][j].add(value, &shares)
+						}
+					}
 				}
 			}
 		}
@@ -83,18 +97,20 @@ func project(tables [2]*Table, stretch, part, parts int) [][order][2]Matrix {
 	return terms
 }
 
-// locate finds a time that may lie in the period before.
-func (m *mesh) locate(at float64) (source int, blend *[order]float64) {
-	if source = order * len(m.elements); at < 0 {
-		at, source = at+1, 0
-	}
-	i := max(sort.Search(len(m.elements), func(i int) bool { return m.elements[i].from > at })-1, 0)
-	share := min(max((at-m.elements[i].from)/m.elements[i].width, 0), 1)
-	source += order * i
+func (m *mesh) newTap(e *element, gain nodal, delay float64) tap {
+	t, aligned := tap{gain: gain, weights: new([order]block)}, true
 	for node, place := range nodes {
-		if math.Abs(share-place) < 1e-7 {
-			return source + node, nil
+		at, period := e.from+e.width*place-delay, len(m.elements)
+		if at < 0 {
+			at, period = at+1, 0
 		}
+		i := max(sort.Search(len(m.elements), func(i int) bool { return m.elements[i].from > at })-1, 0)
+		share := min(max((at-m.elements[i].from)/m.elements[i].width, 0), 1)
+		t.sources[node], t.weights[node] = period+i, basisAt(share)
+		aligned = aligned && t.sources[node] == t.sources[0] && math.Abs(share-place) < 1e-7
 	}
-	return source, new(basisAt(share))
+	if aligned {
+		t.weights = nil
+	}
+	return t
 }

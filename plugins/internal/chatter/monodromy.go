@@ -3,7 +3,7 @@ package chatter
 import "math"
 
 // monodromy maps one period's motion to the next. Its vector holds the poles'
-// states, and then the displacements at all nodes.
+// states, and then the displacements: by element, axis and node.
 type monodromy struct {
 	mesh      *mesh
 	structure []Pole
@@ -11,18 +11,19 @@ type monodromy struct {
 	period    float64
 	repeats   int
 
-	// These hold d×d matrices: for each node of the mesh, and for each tap in turn.
-	direct, damping, gains []float64
+	// These hold d×d blocks: for each element of the mesh, and for each tap in turn.
+	direct, damping, gains []block
 	steps                  []step
-	// history holds the nodes of the period before, and then of this one.
+	// history holds the displacements of the period before, and then of this one.
 	history, state []float64
 }
 
 // step is one element in one period.
 type step struct {
-	kernel  *kernel
-	own     kernel
-	factors []float64
+	kernel *kernel
+	own    kernel
+	// solver takes the forces that the free and the delayed motion alone would make to the true ones.
+	solver []block
 	// slowness is one over the spindle speed.
 	slowness float64
 }
@@ -42,10 +43,12 @@ func (u *monodromy) start(m *mesh, share float64, a axes, structure []Pole, peri
 		u.forget()
 	}
 	u.mesh, u.structure, u.d, u.period, u.repeats = m, structure, a.count, period, repeats
-	blend := func(into []float64, ends *[2]Matrix) []float64 {
+	blend := func(into []block, ends *nodal) []block {
 		for _, i := range a.list() {
 			for _, j := range a.list() {
-				into = append(into, ends[0][i][j]+share*(ends[1][i][j]-ends[0][i][j]))
+				into = append(into, block{})
+				into[len(into)-1].add(1-share, &ends[0][i][j])
+				into[len(into)-1].add(share, &ends[1][i][j])
 			}
 		}
 		return into
@@ -53,10 +56,8 @@ func (u *monodromy) start(m *mesh, share float64, a axes, structure []Pole, peri
 	u.direct, u.damping, u.gains = u.direct[:0], u.damping[:0], u.gains[:0]
 	for i := range m.elements {
 		e := &m.elements[i]
-		for node := range order {
-			if u.direct = blend(u.direct, &e.direct[node]); m.damped {
-				u.damping = blend(u.damping, &e.damping[node])
-			}
+		if u.direct = blend(u.direct, &e.direct); m.damped {
+			u.damping = blend(u.damping, &e.damping)
 		}
 		for t := range e.taps {
 			u.gains = blend(u.gains, &e.taps[t].gain)
@@ -66,8 +67,7 @@ func (u *monodromy) start(m *mesh, share float64, a axes, structure []Pole, peri
 	u.history, u.state = resize(u.history, 2*len(m.elements)*order*u.d), resize(u.state, 2*len(structure))
 }
 
-// addStep factorizes I + K·within + C·withinRate, which takes the forces at the
-// nodes to those that the free motion and the delayed motion alone would make.
+// addStep inverts I + K·within + C·withinRate.
 func (u *monodromy) addStep(index int, gap, duration, speed float64) {
 	s, d, n := &u.steps[index], u.d, order*u.d
 	fits := func(k *kernel) bool { return math.Abs(k.gap-gap)+math.Abs(k.duration-duration) < 1e-10*duration }
@@ -76,18 +76,22 @@ func (u *monodromy) addStep(index int, gap, duration, speed float64) {
 	} else if !fits(s.kernel) {
 		s.own.set(u.structure, d, gap, duration, u.mesh.damped)
 	}
-	s.factors = zeroed(s.factors, n*n)
-	first := index % len(u.mesh.elements) * n * d
-	for row := range n {
-		line, node := s.factors[row*n:(row+1)*n], row/d*d
-		line[row] = 1
+	s.solver = zeroed(s.solver, d*n)
+	first := index % len(u.mesh.elements) * d * d
+	for a := range d {
+		run := s.solver[a*n : (a+1)*n]
+		for node := range order {
+			run[a*order+node][node] = 1
+		}
 		for b := range d {
-			if axpy(line, u.direct[first+row*d+b], s.kernel.within[(node+b)*n:]); u.mesh.damped {
-				axpy(line, s.slowness*u.damping[first+row*d+b], s.kernel.withinRate[(node+b)*n:])
+			for column := range run {
+				if run[column].addEach(1, &u.direct[first+a*d+b], &s.kernel.within[b*n+column]); u.mesh.damped {
+					run[column].addEach(s.slowness, &u.damping[first+a*d+b], &s.kernel.withinRate[b*n+column])
+				}
 			}
 		}
 	}
-	factorize(s.factors, n)
+	invert(s.solver, d)
 }
 
 // march applies the map. If forces is not nil, it gets those at the nodes in the last period.
@@ -99,11 +103,11 @@ func (u *monodromy) march(to, from, forces []float64) {
 		copy(u.history, u.history[half:])
 		gains := u.gains
 		for i := range u.mesh.elements {
-			var store [3 * order]float64
-			force := store[:n]
-			gains = u.delayed(force, u.mesh.elements[i].taps, gains)
-			if u.advance(&u.steps[repeat*len(u.mesh.elements)+i], i, u.history[half+i*n:][:n], force); forces != nil {
-				copy(forces[i*n:], force)
+			var load [3]block
+			var force [3 * order]float64
+			gains = u.delayed(load[:u.d], u.mesh.elements[i].taps, gains)
+			if u.advance(&u.steps[repeat*len(u.mesh.elements)+i], i, load[:u.d], u.history[half+i*n:], force[:n]); forces != nil {
+				copy(forces[i*n:], force[:n])
 			}
 		}
 	}
@@ -112,56 +116,63 @@ func (u *monodromy) march(to, from, forces []float64) {
 }
 
 // delayed adds the force from the earlier motion, and returns the gains of the taps that follow.
-func (u *monodromy) delayed(force []float64, taps []tap, gains []float64) []float64 {
-	d := u.d
+func (u *monodromy) delayed(load []block, taps []tap, gains []block) []block {
+	d := len(load)
 	for t := range taps {
 		tap := &taps[t]
-		before := u.history[tap.source*d:]
-		var blended Vector
-		if tap.weights != nil {
-			for node, weight := range tap.weights {
-				axpy(blended[:d], weight, before[node*d:])
+		for b := range d {
+			before := (*block)(u.history[(tap.sources[0]*d+b)*order:])
+			var blended block
+			if tap.weights != nil {
+				for node, source := range tap.sources {
+					blended[node] = tap.weights[node].dot((*block)(u.history[(source*d+b)*order:]))
+				}
+				before = &blended
 			}
-			before = blended[:]
-		}
-		for a := range d {
-			force[tap.node*d+a] += dot(gains[a*d:(a+1)*d], before)
+			for a := range load {
+				load[a].addEach(1, &gains[a*d+b], before)
+			}
 		}
 		gains = gains[d*d:]
 	}
 	return gains
 }
 
-// advance solves one element, whose force holds the delayed part so far.
-func (u *monodromy) advance(s *step, element int, x, force []float64) {
-	d, n, state, k := u.d, len(x), u.state, s.kernel
-	m := len(state)
-	for row := range x {
-		x[row] = dot(state, k.free[row*m:])
-	}
-	oppose(force, u.direct[element*n*d:], x, d)
+// advance solves one element, whose load holds the delayed force.
+func (u *monodromy) advance(s *step, element int, load []block, displacement, force []float64) {
+	d, state, k := len(load), u.state, s.kernel
+	var x, rate, solved [3]block
+	addProduct(x[:d], k.free, state)
+	oppose(load, 1, u.direct[element*d*d:], &x)
 	if u.mesh.damped {
-		var store [3 * order]float64
-		for row := range x {
-			store[row] = s.slowness * dot(state, k.freeRate[row*m:])
-		}
-		oppose(force, u.damping[element*n*d:], store[:n], d)
+		addProduct(rate[:d], k.freeRate, state)
+		oppose(load, s.slowness, u.damping[element*d*d:], &rate)
 	}
-	solve(s.factors, force)
-	for row := range x {
-		x[row] += dot(force, k.within[row*n:])
+	for a := range d {
+		for b := range load {
+			solved[a].addColumns(s.solver[(a*d+b)*order:], load[b][:])
+		}
+		*(*block)(force[a*order:]) = solved[a]
+	}
+	addProduct(x[:d], k.within, force)
+	for a := range d {
+		*(*block)(displacement[a*order:]) = x[a]
 	}
 	for i, flight := range k.flight {
 		z := flight * complex(state[2*i], state[2*i+1])
-		state[2*i], state[2*i+1] = real(z)+dot(force, k.carry[2*i*n:]), imag(z)+dot(force, k.carry[(2*i+1)*n:])
+		re, im := real(z), imag(z)
+		for b := range d {
+			re, im = re+solved[b].dot(&k.carry[2*i*d+b]), im+solved[b].dot(&k.carry[(2*i+1)*d+b])
+		}
+		state[2*i], state[2*i+1] = re, im
 	}
 }
 
-// oppose takes each node's matrix times its motion off its force.
-func oppose(force, matrices, motion []float64, d int) {
-	for node := 0; node < len(force); node += d {
-		for row := node; row < node+d; row++ {
-			force[row] -= dot(motion[node:node+d], matrices[row*d:])
+// oppose takes scale times the coefficients times the motion off the load.
+func oppose(load []block, scale float64, coefficients []block, motion *[3]block) {
+	for a := range load {
+		for b := range load {
+			load[a].addEach(-scale, &coefficients[a*len(load)+b], &motion[b])
 		}
 	}
 }

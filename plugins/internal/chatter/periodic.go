@@ -3,6 +3,8 @@ package chatter
 import (
 	"math"
 	"math/cmplx"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Periodic is the time-periodic equation, by Gauss collocation over the time in
@@ -37,6 +39,7 @@ func (e *Periodic) Set(ladder *Ladder, poles []Pole, speed float64, variation Va
 		}
 	}
 	e.forget()
+	e.period = 0
 }
 
 // loopGain bounds the motion that a pole can make of a unit motion, through the cut.
@@ -105,6 +108,7 @@ func (e *Periodic) Frequency(depth float64) float64 {
 		forces[i], next[i] = make([]float64, len(e.history)/2), make([]float64, len(part))
 		e.march(next[i], part, forces[i])
 	}
+	dot := floats.Dot
 	turn := math.Atan2(dot(parts[0], next[1])-dot(parts[1], next[0]), dot(parts[0], next[0])+dot(parts[1], next[1]))
 
 	// The motion has the frequencies (turn + 2πk)/period. The strong ones are beside a pole, or the lowest.
@@ -135,7 +139,7 @@ func (e *Periodic) motionAt(omega float64, forces [2][]float64) float64 {
 		phase := cmplx.Rect(el.width, -omega*(el.from+el.width)*e.period)
 		for node, weight := range forced {
 			for a := range d {
-				at := (i*order+node)*d + a
+				at := (i*d+a)*order + node
 				force[a] += phase * weight * complex(forces[0][at], forces[1][at])
 			}
 		}
@@ -156,6 +160,9 @@ func (e *Periodic) assemble(m *mesh, share, turns float64, variation Variation) 
 		timeOf = func(periods float64) float64 {
 			return variation.timeOf(periods/float64(repeats)) * float64(repeats) * period
 		}
+	}
+	if period != e.period || repeats != e.repeats {
+		e.expect(e.poles, period*float64(repeats))
 	}
 	e.start(m, share, e.axes, e.poles, period, repeats)
 	last := &m.elements[len(m.elements)-1]

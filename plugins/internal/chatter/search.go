@@ -22,6 +22,8 @@ const (
 
 var stride = math.Pow(rungRatio, strideRungs)
 
+func strides(count int) float64 { return math.Pow(stride, float64(count)) }
+
 // Limit returns the first unstable depth, or +Inf if there is none up to top.
 func Limit(e Equation, top float64) float64 {
 	if spans := search(e, top, false); len(spans) > 0 {
@@ -51,17 +53,18 @@ type searcher struct {
 // search strides up from a depth that is surely safe. Between strides it closes
 // in on every change of sign, and on every dip that might hide an island.
 func search(e Equation, top float64, islands bool) []Span {
-	depth := math.Pow(stride, math.Floor(math.Log(min(top, usualDepth))/math.Log(stride)))
-	for e.Safe(min(depth*stride, top)) {
-		if depth *= stride; depth >= top {
+	k := int(math.Floor(math.Log(min(top, usualDepth)) / math.Log(stride)))
+	for ; e.Safe(min(strides(k+1), top)); k++ {
+		if strides(k+1) >= top {
 			return nil
 		}
 	}
-	for depth > shallowest && !e.Safe(depth) {
-		depth /= stride
+	for strides(k) > shallowest && !e.Safe(strides(k)) {
+		k--
 	}
 	s := searcher{Equation: e, islands: islands, samples: make([]sample, 0, 32)}
-	for ; ; depth *= stride {
+	for ; ; k++ {
+		depth := strides(k)
 		last := s.add(min(depth, top))
 		for s.tries = 0; len(s.samples) < mostSamples; s.tries++ {
 			doubt, found := s.doubt()

@@ -8,12 +8,7 @@ package mill
 
 import (
 	"math"
-
-	"github.com/chipform/chipform/plugins/internal/modal"
 )
-
-// Vector is in three directions.
-type Vector = modal.Vector
 
 const turn = 2 * math.Pi
 

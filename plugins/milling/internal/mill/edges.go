@@ -141,7 +141,7 @@ func (e *edges) cutWith(t *tooth, now *instant, angle float64, force *Vector, to
 	fed := now.along - e.travels[a] - share*(e.travels[b]-e.travels[a])
 	older, newer, left := t.earlier[a*count:][:count], t.earlier[b*count:][:count], t.surface[now.step&e.mask*count:][:count]
 	sinTip, cosTip := math.Sincos(angle)
-	top, law := e.depth-(now.motion[2]*e.cosTilt-now.motion[0]*e.sinTilt), e.Law
+	top, law := e.depth-(now.motion.Z*e.cosTilt-now.motion.X*e.sinTilt), e.Law
 	for i := range e.pieces {
 		p := &e.pieces[i]
 		off, box := angle-p.middle, larger(now.sweep, p.spread)
@@ -163,7 +163,7 @@ func (e *edges) cutWith(t *tooth, now *instant, angle float64, force *Vector, to
 		if ahead := now.along + p.front + p.lean*sin; weight <= 0 || ahead < 0 || ahead > now.length {
 			continue
 		}
-		chip := left[i] - older[i] - share*(newer[i]-older[i]) + fed*larger(normal[0]*e.cosTilt+normal[2]*e.sinTilt, 0)
+		chip := left[i] - older[i] - share*(newer[i]-older[i]) + fed*larger(normal.X*e.cosTilt+normal.Z*e.sinTilt, 0)
 		if chip < 1e-12 {
 			left[i] -= chip // the tooth has left the cut, and the old surface stays
 			continue

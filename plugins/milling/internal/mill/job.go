@@ -18,9 +18,9 @@ type Job struct {
 	// Structure has the tool's modes, and then the workpiece's.
 	Structure *modal.Structure
 	// Tool has the shapes at the tip, in the machine's directions before any tilt.
-	Tool []Vector
+	Tool []modal.Vector
 	// Workpiece gives the shapes at a place of the path.
-	Workpiece func(x, y float64) []Vector
+	Workpiece func(x, y float64) []modal.Vector
 	// Uniform says that those are the same everywhere.
 	Uniform bool
 }
@@ -89,15 +89,15 @@ func (j *Job) Span() (from, to float64) {
 }
 
 // Shapes says how each mode moves the tool from the workpiece, in the cutter's frame.
-func (j *Job) Shapes(s *Stroke, along float64) (shapes []Vector) {
+func (j *Job) Shapes(s *Stroke, along float64) (shapes []modal.Vector) {
 	sin, cos := math.Sincos(s.Heading)
-	headed := func(v Vector) Vector { return Vector{cos*v[0] + sin*v[1], cos*v[1] - sin*v[0], v[2]} }
+	headed := func(v modal.Vector) Vector { return Vector{cos*v[0] + sin*v[1], cos*v[1] - sin*v[0], v[2]} }
 	for _, shape := range j.Tool {
-		shapes = append(shapes, headed(shape))
+		shapes = append(shapes, headed(shape).Array())
 	}
 	for _, shape := range j.Workpiece(s.At(along)) {
 		v := headed(shape)
-		shapes = append(shapes, Vector{v[2]*s.sinTilt - v[0]*s.cosTilt, -v[1], -v[0]*s.sinTilt - v[2]*s.cosTilt})
+		shapes = append(shapes, modal.Vector{v.Z*s.sinTilt - v.X*s.cosTilt, -v.Y, -v.X*s.sinTilt - v.Z*s.cosTilt})
 	}
 	return shapes
 }

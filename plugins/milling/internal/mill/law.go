@@ -36,14 +36,6 @@ func (l *Law) on(s *spot, sin, cos, tangential float64) Vector {
 
 func (s *spot) normal(sin, cos float64) Vector { return Vector{s.sin * sin, s.sin * cos, -s.cos} }
 
-func scaled(v Vector, k float64) Vector { return Vector{k * v[0], k * v[1], k * v[2]} }
-
-func plus(v Vector, k float64, w Vector) Vector {
-	return Vector{v[0] + k*w[0], v[1] + k*w[1], v[2] + k*w[2]}
-}
-
-func dot(v, w Vector) float64 { return v[0]*w[0] + v[1]*w[1] + v[2]*w[2] }
-
 // powers is Law.tangential by tables, several times faster and good to one part in a million.
 type powers struct {
 	linear    float64

@@ -100,7 +100,7 @@ func (c *Cut) patches(depth float64, visit func(*patch)) {
 			for k := range count {
 				angle := p.arc.from + (float64(k)+0.5)*width
 				p.sin, p.cos = math.Sincos(angle)
-				facing := func(sin float64) float64 { return p.spot.sin*sin*forward[0] - p.spot.cos*forward[2] }
+				facing := func(sin float64) float64 { return p.spot.sin*sin*forward.X - p.spot.cos*forward.Z }
 				p.back = 0
 				for back := range feeds {
 					if feeds[back]*facing(p.sin)+steps[back] < feeds[p.back]*facing(p.sin)+steps[p.back] {
@@ -145,16 +145,19 @@ func (c *Cut) Fill(depth float64, table *chatter.Table) {
 	const nudge = 0.05
 	period, up, law := c.period(), c.Up(), c.Law
 	_, index := c.delays()
+	add := func(term int, p *patch, force, motion Vector) {
+		table.Add(term, p.from/period, p.to/period, force.Array(), motion.Array())
+	}
 	bob := func(p *patch, sign float64) {
 		if p.chips[1] > 0 {
-			table.Add(chatter.Stiffness, p.from/period, p.to/period, scaled(law.on(&p.spot, p.sin, p.cos, law.tangential(p.chips[1])), sign*p.weight/(nudge*depth)), up)
+			add(chatter.Stiffness, p, scaled(law.on(&p.spot, p.sin, p.cos, law.tangential(p.chips[1])), sign*p.weight/(nudge*depth)), up)
 		}
 	}
 	c.patches(depth, func(p *patch) {
 		normal, slope := p.normal(p.sin, p.cos), -p.weight*law.slope(p)
-		table.Add(chatter.Regeneration+index[p.tooth][p.back], p.from/period, p.to/period, p.directed(p.sin, p.cos, slope, slope*law.RadialRatio, slope*law.AxialRatio), normal)
+		add(chatter.Regeneration+index[p.tooth][p.back], p, p.directed(p.sin, p.cos, slope, slope*law.RadialRatio, slope*law.AxialRatio), normal)
 		if law.Rubbing > 0 && p.chips[1] > 0 {
-			table.Add(chatter.Damping, p.from/period, p.to/period, scaled(normal, law.Rubbing*p.weight/(turn*c.lever(&p.spot))), normal)
+			add(chatter.Damping, p, scaled(normal, law.Rubbing*p.weight/(turn*c.lever(&p.spot))), normal)
 		}
 		if c.Bobs {
 			bob(p, 1)

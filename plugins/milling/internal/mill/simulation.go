@@ -99,7 +99,7 @@ type simulation struct {
 	edges  *edges
 	frame  frame
 	// table has the shapes at even steps along the stroke, and shapes those at the cut.
-	table  [][]Vector
+	table  [][]modal.Vector
 	shapes []Vector
 }
 
@@ -133,7 +133,9 @@ func (s *simulation) cutStroke() error {
 	for i := 0.0; i <= intervals && (i == 0 || !s.Uniform); i++ {
 		s.table = append(s.table, s.Shapes(stroke, stroke.Length*i/intervals))
 	}
-	copy(s.shapes, s.table[0])
+	for i, shape := range s.table[0] {
+		s.shapes[i] = vectorOf(shape)
+	}
 	s.now.angle = turn*s.state.Angle + stroke.Heading
 	s.edges.reset(s.now.step, s.now.angle, s.state.Position-stroke.Position, turn*s.Slowest*s.Step)
 	s.tally.begin(stroke, s.now.angle)
@@ -193,11 +195,11 @@ func (s *simulation) advance() error {
 	motion.Push(state.Pushes)
 	motion.Fly()
 	modes := motion.Coordinates[:len(s.shapes)]
-	now.motion, now.velocity = Vector{}, Vector{}
+	var moved, velocity Vector
 	for i, shape := range s.shapes {
-		now.motion, now.velocity = plus(now.motion, modes[i].Q, shape), plus(now.velocity, modes[i].Coming, shape)
+		moved, velocity = plus(moved, modes[i].Q, shape), plus(velocity, modes[i].Coming, shape)
 	}
-	if !(dot(now.motion, now.motion) < s.stroke.Radius*s.stroke.Radius) {
+	if now.motion, now.velocity = moved, velocity; !(dot(moved, moved) < s.stroke.Radius*s.stroke.Radius) {
 		return &Stopped{RanAway, state.Position}
 	}
 	force, torque := s.edges.cut(now)
@@ -208,7 +210,7 @@ func (s *simulation) advance() error {
 		sin, cos := math.Sincos(centred(now.angle - s.UnbalanceAngle))
 		whirl := s.Unbalance * turn * turn * now.speed * now.speed
 		for i, shape := range s.shapes[:len(s.Tool)] {
-			modes[i].Load += whirl * (sin*shape[0] + cos*shape[1])
+			modes[i].Load += whirl * (sin*shape.X + cos*shape.Y)
 		}
 	}
 	motion.Land()
@@ -223,6 +225,6 @@ func (s *simulation) followContact() {
 	at := min(int(place), last-1)
 	share := place - float64(at)
 	for i := range s.shapes {
-		s.shapes[i] = plus(scaled(s.table[at][i], 1-share), share, s.table[at+1][i])
+		s.shapes[i] = plus(scaled(vectorOf(s.table[at][i]), 1-share), share, vectorOf(s.table[at+1][i]))
 	}
 }

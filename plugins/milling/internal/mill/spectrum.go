@@ -69,7 +69,7 @@ func (s *spectrum) curve(axis int) (curve schemas.Curve) {
 	taper := window.NewValues(window.FlatTop, s.size)
 	for stretch := range stretches {
 		for i := range values {
-			values[i] = s.kept[stretch*s.size+i][axis]
+			values[i] = s.kept[stretch*s.size+i].Array()[axis]
 		}
 		floats.AddConst(-floats.Dot(values, taper)/floats.Sum(taper), values)
 		for i, line := range transform.Coefficients(nil, taper.Transform(values))[1 : lines+1] {
@@ -121,7 +121,7 @@ func (s *sampler) add(position float64, value Vector) {
 func (s *sampler) curve(axis int) schemas.Curve {
 	curve := schemas.Curve{X: s.positions}
 	for _, value := range s.values {
-		curve.Y = append(curve.Y, value[axis])
+		curve.Y = append(curve.Y, value.Array()[axis])
 	}
 	return curve
 }

@@ -3,6 +3,8 @@ package mill
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/chipform/chipform/schemas"
 )
 
@@ -23,8 +25,8 @@ type Outcome struct {
 	// Axis is the direction with the most vibration, which Samples and Spectrum show.
 	Axis              int
 	Samples, Spectrum schemas.Curve
-	// Aperiodic is the highest amplitude of the motion that does not repeat with the teeth.
-	Aperiodic float64
+	// Strays is the amplitude of the motion that does not repeat with the teeth, once each entry is well past.
+	Strays schemas.Curve
 	// Wall and Floor are the metal left standing. Wall is empty where only the corner cuts.
 	Wall, Floor schemas.Curve
 	// Revolution is the force at even angles, over one revolution near the middle of the path.
@@ -41,15 +43,11 @@ func (m *moments) merge(other *moments) {
 	m.count, m.sum, m.squares = m.count+other.count, plus(m.sum, 1, other.sum), plus(m.squares, 1, other.squares)
 }
 
-func (m *moments) variances() (v Vector) {
-	for i := range v {
-		mean := m.sum[i] / m.count
-		v[i] = max(m.squares[i]/m.count-mean*mean, 0)
-	}
-	return v
+func (m *moments) variances() Vector {
+	return plus(scaled(m.squares, 1/m.count), -1, squares(scaled(m.sum, 1/m.count)))
 }
 
-func (m *moments) rms() float64 { return math.Sqrt(dot(m.variances(), Vector{1, 1, 1})) }
+func (m *moments) rms() float64 { return math.Sqrt(max(m.variances().sum(), 0)) }
 
 // bin is a stretch of the path. It holds whole revolutions.
 type bin struct {
@@ -131,17 +129,15 @@ func (t *tally) add(state *State, now *instant) {
 	v, r, load := state.Vibration, &t.revolution, &t.teeth[t.tooth]
 	load.peak, load.torque, load.steps = larger(load.peak, dot(state.Force, state.Force)), load.torque+state.Torque, load.steps+1
 	t.PeakTorque = larger(t.PeakTorque, state.Torque)
-	for i, force := range state.Force {
-		t.Peaks[i] = larger(t.Peaks[i], math.Abs(force))
-	}
-	t.gauges.read(now, v[2])
+	t.Peaks = Vector{larger(t.Peaks.X, math.Abs(state.Force.X)), larger(t.Peaks.Y, math.Abs(state.Force.Y)), larger(t.Peaks.Z, math.Abs(state.Force.Z))}
+	t.gauges.read(now, v.Z)
 	if now.angle >= t.due {
 		t.passTooth(state, now, plus(v, (now.angle-t.due)/now.sweep, plus(t.lastState, -1, v)))
 	}
 	t.lastState = v
 	if t.counts {
 		r.count, r.positions, r.force = r.count+1, r.positions+state.Position, plus(r.force, 1, state.Force)
-		r.sum, r.squares = plus(r.sum, 1, v), Vector{r.squares[0] + v[0]*v[0], r.squares[1] + v[1]*v[1], r.squares[2] + v[2]*v[2]}
+		r.sum, r.squares = plus(r.sum, 1, v), plus(r.squares, 1, squares(v))
 		t.spectrum.add(v)
 		for t.drawing && len(t.Revolution) < cap(t.Revolution) && now.angle >= t.ends-turn+turn*float64(len(t.Revolution))/drawnAngles {
 			t.Revolution = append(t.Revolution, state.Force)
@@ -221,18 +217,15 @@ func (t *tally) outcome(time float64) *Outcome {
 			add(&t.Wall, b.wall)
 		}
 		if !b.settling && b.samples > 0 {
-			t.Aperiodic = max(t.Aperiodic, math.Sqrt(b.strays/b.samples)/2)
+			add(&t.Strays, math.Sqrt(b.strays/b.samples)/2)
 		}
 	}
 	if t.Time = time; all.count == 0 {
 		return &t.Outcome
 	}
-	t.MeanForce, t.RMS, t.RMSWithMean = scaled(t.MeanForce, 1/all.count), all.rms(), math.Sqrt(dot(all.squares, Vector{1, 1, 1})/all.count)
-	for axis, variance := range all.variances() {
-		if variance > all.variances()[t.Axis] {
-			t.Axis = axis
-		}
-	}
+	t.MeanForce, t.RMS, t.RMSWithMean = scaled(t.MeanForce, 1/all.count), all.rms(), math.Sqrt(all.squares.sum()/all.count)
+	variances := all.variances().Array()
+	t.Axis = floats.MaxIdx(variances[:])
 	t.Samples, t.Spectrum = t.samples.curve(t.Axis), t.spectrum.curve(t.Axis)
 	return &t.Outcome
 }
