@@ -20,19 +20,22 @@ import (
 )
 
 type dampingReport struct {
-	Damping          float64        `json:"damping" doc:"The least damping ratio that a chosen mode reaches, while no command is at its limit."`
-	Modes            []modeReport   `json:"modes" doc:"Every mode of the process."`
-	Stable           bool           `json:"stable" doc:"Whether the loop is stable with no cut."`
-	Spillover        float64        `json:"spillover" doc:"The greatest share of its own damping that any other mode loses. From 1 up, that mode rings."`
-	RMSRatio         *float64       `json:"rms_ratio" doc:"vibration_rms with control over that without. 0.7 or less is a clear success, and over 0.85 none."`
-	RMSRatioWithMean *float64       `json:"rms_ratio_with_mean" doc:"The same with the static deflection left in."`
-	PeakForce        float64        `json:"peak_force" unit:"N" doc:"The highest force that it asks of an actuator, before the limit."`
-	Saturation       float64        `json:"saturation" doc:"The share of the time in which a command is at its limit."`
-	LimitCycle       bool           `json:"limit_cycle" doc:"Whether the command keeps clipping on a vibration that the teeth do not force."`
-	Uncontrolled     withoutDamping `json:"uncontrolled" doc:"The same cut with the actuators mounted and still."`
+	Damping                   float64        `json:"damping" doc:"The least damping ratio that a chosen mode reaches, while no command is at its limit."`
+	Modes                     []modeReport   `json:"modes" doc:"Every mode of the process."`
+	Stable                    bool           `json:"stable" doc:"Whether the loop is stable with no cut."`
+	Spillover                 float64        `json:"spillover" doc:"The greatest share of its own damping that any other mode loses. From 1 up, that mode rings."`
+	RMSRatio                  *float64       `json:"rms_ratio" doc:"vibration_rms with control over that without. 0.7 or less is a clear success, and over 0.85 none."`
+	RMSRatioWithMean          *float64       `json:"rms_ratio_with_mean" doc:"The same with the static deflection left in."`
+	WorkpieceRMSRatio         *float64       `json:"workpiece_rms_ratio" doc:"The ratio for the workpiece alone, where the process tells it. A whirling tool does not mask this one."`
+	WorkpieceRMSRatioWithMean *float64       `json:"workpiece_rms_ratio_with_mean" doc:"The same with the static deflection left in."`
+	PeakForce                 float64        `json:"peak_force" unit:"N" doc:"The highest force that it asks of an actuator, before the limit."`
+	Saturation                float64        `json:"saturation" doc:"The share of the time in which a command is at its limit."`
+	LimitCycle                bool           `json:"limit_cycle" doc:"Whether the command keeps clipping on a vibration that the teeth do not force."`
+	Uncontrolled              withoutDamping `json:"uncontrolled" doc:"The same cut with the actuators mounted and still."`
 }
 
 type withoutDamping struct {
+	WorkpieceRMS  *float64 `json:"workpiece_rms" unit:"mm" doc:"Its workpiece's vibration."`
 	VibrationRMS  *float64 `json:"vibration_rms" unit:"mm" doc:"Its vibration."`
 	CriticalDepth *float64 `json:"critical_depth" unit:"mm" doc:"Its chatter limit."`
 }
@@ -145,7 +148,8 @@ func (d *damper) showEffect(r *dampingReport, trial sdk.Trial) {
 		return new(units.Round(*with / *without, 4))
 	}
 	r.RMSRatio, r.RMSRatioWithMean = ratioOf("vibration_rms", "rms_ratio"), ratioOf("vibration_rms_with_mean", "rms_ratio_with_mean")
-	r.Uncontrolled = withoutDamping{numberIn(trial.Uncontrolled, "vibration_rms"), numberIn(trial.Uncontrolled, "critical_depth")}
+	r.WorkpieceRMSRatio, r.WorkpieceRMSRatioWithMean = ratioOf("workpiece_rms", "workpiece_rms_ratio"), ratioOf("workpiece_rms_with_mean", "workpiece_rms_ratio_with_mean")
+	r.Uncontrolled = withoutDamping{numberIn(trial.Uncontrolled, "workpiece_rms"), numberIn(trial.Uncontrolled, "vibration_rms"), numberIn(trial.Uncontrolled, "critical_depth")}
 	if r.RMSRatio != nil {
 		note := "a small gain"
 		if *r.RMSRatio <= success {
@@ -155,6 +159,9 @@ func (d *damper) showEffect(r *dampingReport, trial sdk.Trial) {
 		}
 		if note += ", from " + text(si.Rounded(*r.Uncontrolled.VibrationRMS*1e3), "µm"); r.RMSRatioWithMean != nil {
 			note += "; " + text(si.Rounded(*r.RMSRatioWithMean), "1") + " with the mean left in"
+		}
+		if own := r.WorkpieceRMSRatio; own != nil && math.Abs(*own-*r.RMSRatio) > 0.01 {
+			note += "; " + text(si.Rounded(*own), "1") + " of the workpiece alone"
 		}
 		d.call.Show(schemas.Figure{Name: "rms_ratio", Label: "RMS ratio", Value: r.RMSRatio, Note: note})
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/internal/si"
+	"github.com/chipform/chipform/plugins/milling/internal/mill"
 	"github.com/chipform/chipform/plugins/sdk"
 )
 
@@ -62,13 +63,26 @@ func near(t testing.TB, what string, got, want, tolerance float64) {
 	}
 }
 
-// lastStray is how far the motion is from repeating with the teeth at the end of a cut, in mm.
-func lastStray(m milling) float64 {
+// easing lets the metal harden slowly up to a position, and then gives it one small jolt. A
+// rough entry can start a chatter that lives on under the limit, which is one for small motions.
+type easing struct{ until, jolt float64 }
+
+func (e easing) Step(state *mill.State, next *mill.Inputs) error {
+	if next.Hardness = min(max(state.Position/e.until, 0), 1) - 1; state.Position > e.until && state.Position < e.until+e.jolt {
+		next.Hardness = 0.01
+	}
+	return nil
+}
+
+func (easing) Progress(float64) error { return nil }
+
+// eased cuts for so many revolutions after the jolt. It returns nil if the vibration runs away.
+func eased(m milling, revolutions float64) *mill.Outcome {
+	const easingTurns = 150
+	feed := m.FeedPerTooth * float64(m.Tool.Teeth)
+	m.Workpiece.Size = []float64{(easingTurns+revolutions)*feed + m.Tool.Diameter, 0, 0}
 	o := must(m.layOut(&sdk.Call{}))
 	pace, _, _ := o.timing(nil)
-	out, err := o.job.Simulate(pace, &counter{})
-	if err != nil {
-		return math.Inf(1)
-	}
-	return out.Strays.Y[len(out.Strays.Y)-1] / si.MM
+	outcome, _ := o.job.Simulate(pace, easing{easingTurns * feed * si.MM, feed * si.MM})
+	return outcome
 }

@@ -95,7 +95,10 @@ func (o *operation) checkEngagement() error {
 
 func (o *operation) cutter() *mill.Cutter {
 	tool := o.Tool
-	c := &mill.Cutter{Radius: tool.Diameter / 2 * si.MM, Corner: tool.Corner() * si.MM, Helix: tool.Helix * si.Degree, Runout: tool.Runout * si.MM, RunoutAngle: tool.RunoutAngle * si.Degree}
+	c := &mill.Cutter{
+		Radius: tool.Diameter / 2 * si.MM, Corner: tool.Corner() * si.MM, Helix: tool.Helix * si.Degree, Runout: tool.Runout * si.MM, RunoutAngle: tool.RunoutAngle * si.Degree,
+		Clearance: math.Tan(tool.ClearanceAngle * si.Degree),
+	}
 	pitches := []float64{1}
 	if len(tool.Pitch) > 0 {
 		pitches = tool.Pitch

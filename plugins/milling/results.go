@@ -38,6 +38,8 @@ type cutResults struct {
 
 	VibrationRMS         float64       `json:"vibration_rms" unit:"mm" doc:"The RMS of the motion between tool and workpiece, about its mean, in full engagement."`
 	VibrationRMSWithMean float64       `json:"vibration_rms_with_mean" unit:"mm" doc:"The same about zero, so with the static deflection in it."`
+	WorkpieceRMS         float64       `json:"workpiece_rms" unit:"mm" doc:"vibration_rms of the workpiece alone, at the cut."`
+	WorkpieceRMSWithMean float64       `json:"workpiece_rms_with_mean" unit:"mm" doc:"The same about zero."`
 	VibrationProfile     schemas.Curve `json:"vibration_profile" unit:"mm" xunit:"mm" doc:"The RMS about the mean, along the path."`
 	AperiodicVibration   float64       `json:"aperiodic_vibration" unit:"mm" doc:"The size of the motion that does not repeat with the teeth, at its worst after the first quarter of a stroke. It is next to 0 in a cut that has settled."`
 	VibrationDirection   string        `json:"vibration_direction" doc:"\"x\", \"y\" or \"z\": that with the most vibration, which the next two show."`
@@ -87,6 +89,7 @@ func (o *operation) report(out *mill.Outcome) cutResults {
 		MaxCuttingSpeed: si.In(si.PerMinute, 2*math.Pi*o.radius*out.HighestSpeed), CycleTime: units.Round(out.Time, 6),
 		WallError: inMM(out.Wall, si.MM), FloorError: inMM(out.Floor, si.MM),
 		VibrationRMS: length(out.RMS), VibrationRMSWithMean: length(out.RMSWithMean), VibrationProfile: inMM(out.Profile, si.MM), AperiodicVibration: length(floats.Norm(out.Strays.Y, math.Inf(1))),
+		WorkpieceRMS: length(out.YieldRMS), WorkpieceRMSWithMean: length(out.YieldRMSWithMean),
 		VibrationDirection: directions[out.Axis], Spectrum: inMM(out.Spectrum, 1), ToothSamples: inMM(out.Samples, si.MM),
 	}
 	for axis := range directions {

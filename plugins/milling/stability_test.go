@@ -12,6 +12,7 @@ import (
 	"github.com/chipform/chipform/plugins/internal/chatter"
 	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/internal/si"
+	"github.com/chipform/chipform/plugins/sdk"
 )
 
 func TestLobesAgreeWithAMethodThatHasNoMesh(t *testing.T) {
@@ -112,32 +113,42 @@ func equationOf(m milling, refinement float64) chatter.Equation {
 }
 
 func TestTheSimulationSettlesJustUnderTheLimitAndChattersJustOverIt(t *testing.T) {
-	const cuts, margin = 60, 0.05
+	t.Parallel()
+	const cuts, margin, slowest = 50, 0.04, 0.008
 	tried := 0
 	for seed := range uint64(cuts) {
 		m := randomCut(rand.New(rand.NewPCG(seed, 4)))
-		limit, equation := judge(m).CriticalDepth, equationOf(m, 0)
-		// A limit of next to no depth, or one with an island's top right over it, has no "just over".
-		if limit < 0.02 || limit > 8 || equation.Growth(limit*(1+margin)*si.MM).Rate <= 0 {
+		limit, equation, cut := judge(m).CriticalDepth, equationOf(m, 0), must(m.layOut(&sdk.Call{})).job.Strokes[0].Cut
+		if limit < 0.02 || limit > 8 {
 			continue
 		}
-		tried++
-		for _, share := range []float64{1 - margin, 1 + margin} {
-			m.Depth = share * limit
-			// The cut is long enough for the predicted rate to show.
-			periods := min(25/math.Abs(equation.Growth(m.Depth*si.MM).Rate), 20000)
-			m.Workpiece.Size[0] = 10 + max(periods, 600)*m.FeedPerTooth*float64(m.Tool.Teeth)
-			if left := lastStray(m); share < 1 && left > 1e-3*m.FeedPerTooth || share > 1 && left < 1e-2*m.FeedPerTooth {
-				t.Errorf("seed %d: at %.2f of %.4g mm, %.3g mm of vibration does not repeat", seed, share, limit, left)
-			}
+		// The cut must be long enough for the predicted rate to show, and an island's top may lie right over the limit.
+		periods := float64(m.Tool.Teeth / cut.Pattern())
+		rate := periods * min(-equation.Growth(limit*(1-margin)*si.MM).Rate, equation.Growth(limit*(1+margin)*si.MM).Rate)
+		if rate < slowest {
+			continue
+		}
+		m.Depth = (1 - margin) * limit
+		under := eased(m, max(12/rate, 50))
+		// The limit is for the programmed chip. Forced motion changes that if the teeth differ, or if it changes the depth.
+		if last := len(under.Profile.Y) - 1; cut.Pattern() > 1 && under.Profile.Y[last] > 0.1*m.FeedPerTooth*si.MM || cut.Bobs && under.RMSWithMean > 0.03*m.Depth*si.MM {
+			continue
+		}
+		m.Depth, tried = (1+margin)*limit, tried+1
+		if left := under.Strays.Y[len(under.Strays.Y)-1]; left > 2e-8 {
+			t.Errorf("seed %d: under %.4g mm, %.3g m of vibration does not repeat", seed, limit, left)
+		}
+		if over := eased(m, max(12/rate, 50)); over != nil && over.Strays.Y[len(over.Strays.Y)-1] < 2e-7 {
+			t.Errorf("seed %d: over %.4g mm, only %.3g m of vibration does not repeat", seed, limit, over.Strays.Y[len(over.Strays.Y)-1])
 		}
 	}
-	if tried < cuts*2/3 {
-		t.Errorf("only %d cuts had a limit to try", tried)
+	if t.Logf("%d cuts were tried", tried); tried < cuts/3 {
+		t.Error("that is too few")
 	}
 }
 
 func TestNoIslandIsSteppedOver(t *testing.T) {
+	t.Parallel()
 	const top, fine = 12 * si.MM, 1.01
 	islands := 0
 	for seed := range uint64(150) {

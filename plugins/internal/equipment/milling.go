@@ -17,6 +17,7 @@ type EndMill struct {
 	Helix          float64   `json:"helix" unit:"deg" default:"30" range:"[0,70]" doc:"The helix angle. 0 is straight teeth."`
 	Ball           bool      `json:"ball" doc:"Makes it a ball end."`
 	CornerRadius   *float64  `json:"corner_radius" unit:"mm" range:"[0,)" doc:"Makes it a bull nose. With neither this nor ball, its end is flat."`
+	ClearanceAngle float64   `json:"clearance_angle" unit:"deg" default:"0" range:"[0,45]" doc:"Lets the flank stop a vibration that plunges more steeply than this, and the floor stop the tool's centre. That bounds the simulated chatter. With 0, only the edges touch."`
 	FluteLength    *float64  `json:"flute_length" unit:"mm" range:"(0,)" doc:"How deep it can cut."`
 	Pitch          []float64 `json:"pitch" unit:"deg" range:"[1,360]" doc:"The angle from each tooth back to the next. They add up to 360°, or repeat to do so. Left out, the pitch is even."`
 	Runout         float64   `json:"runout" unit:"mm" default:"0" range:"[0,5]" doc:"How far its axis is from the spindle's: half of what a dial gauge shows."`

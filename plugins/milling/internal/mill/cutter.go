@@ -18,6 +18,8 @@ type Cutter struct {
 	Teeth                 []Tooth
 	// Runout is how far its axis is off, toward RunoutAngle behind the first tooth.
 	Runout, RunoutAngle float64
+	// Clearance is the slope of the flank. With 0, the flank never touches.
+	Clearance float64
 }
 
 // Tooth is Angle behind the first one, and stands Runout farther out than it should.

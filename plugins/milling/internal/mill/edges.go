@@ -11,6 +11,9 @@ type edges struct {
 	// All of a tooth's pieces are out of the metal when it is over half from the middle.
 	middle, half float64
 	depth        float64
+	// stop is the dashpot, on a unit length, with which a flank that touches holds the cutter back.
+	// centreStop is that of the cutter's centre, which has no cutting speed and so cannot plunge.
+	stop, centreStop float64
 	// angles and travels are those of the last steps, in a ring.
 	angles, travels []float64
 	mask            int
@@ -20,7 +23,8 @@ type piece struct {
 	arc
 	middle, half   float64
 	sinLag, cosLag float64
-	rubbing        float64
+	// path is how far it goes in a revolution.
+	path float64
 	// Its height over the floor is high + rise·sin φ, and it is ahead by front + lean·sin φ.
 	high, rise, front, lean float64
 }
@@ -36,7 +40,7 @@ type tooth struct {
 }
 
 func (c *Cut) coarseArcs(depth float64) []arc {
-	f := fineness{pieces: 8, spread: 0.08}
+	f := fineness{pieces: 10, spread: 0.08}
 	from, to := c.reach(depth)
 	if !c.Bobs {
 		return c.arcs(from, to, depth, f)
@@ -51,16 +55,22 @@ func (c *Cut) coarseArcs(depth float64) []arc {
 }
 
 // newEdges takes a ring whose size is a power of two, and holds the steps of the longest pitch.
-func newEdges(c *Cut, depth float64, ring int) *edges {
+// yielding is the velocity that a unit force can give the structure in one step.
+func newEdges(c *Cut, depth float64, ring int, yielding float64) *edges {
 	e := &edges{Cut: c, powers: newPowers(c.Law), depth: depth, angles: make([]float64, ring), travels: make([]float64, ring), mask: ring - 1}
-	first, last := math.Inf(1), math.Inf(-1)
+	first, last, length := math.Inf(1), math.Inf(-1), 0.0
 	for _, a := range c.coarseArcs(depth) {
-		p := piece{arc: a, middle: (a.from+a.to)/2 + a.lag, half: (a.to - a.from) / 2, rubbing: c.Law.Rubbing / (turn * c.lever(&a.spot))}
+		p := piece{arc: a, middle: (a.from+a.to)/2 + a.lag, half: (a.to - a.from) / 2, path: turn * c.lever(&a.spot)}
 		p.sinLag, p.cosLag = math.Sincos(a.lag)
 		p.high, p.rise, p.front, p.lean = c.height(&a.spot, 0), -a.r*c.sinTilt, c.ahead(&a.spot, 0), a.r*c.cosTilt
+		length += a.length * math.Ceil((a.to-a.from)/turn*float64(len(c.Teeth)))
 		e.pieces, first, last = append(e.pieces, p), min(first, p.middle-p.half-p.spread/2), max(last, p.middle+p.half+p.spread/2)
 	}
 	e.middle, e.half = (first+last)/2, (last-first)/2
+	if c.Clearance > 0 && yielding > 0 {
+		// As firm as the time step allows, which is as good as rigid.
+		e.stop, e.centreStop = 0.8/(yielding*length), 0.8/yielding
+	}
 	for i, t := range c.Teeth {
 		_, pitch := c.before(i, 1)
 		added := tooth{angle: t.Angle, pitch: pitch, surface: make([]float64, ring*len(e.pieces))}
@@ -129,11 +139,14 @@ func (e *edges) cut(now *instant) (force Vector, torque float64) {
 			e.cutWith(t, now, off+e.middle, &force, &torque)
 		}
 	}
+	if e.centreStop > 0 && now.velocity.Z < 0 && dot(now.motion, e.Up()) < e.lowest && now.along > 0 && now.along < now.length {
+		force.Z -= e.centreStop * now.velocity.Z
+	}
 	return force, torque
 }
 
 // The surface is kept for this many steps either side of the cut, so that the next tooth can blend two.
-const margin = 4
+const margin = 5.0
 
 func (e *edges) cutWith(t *tooth, now *instant, angle float64, force *Vector, torque *float64) {
 	count, a, b := len(e.pieces), t.behind&e.mask, (t.behind+1)&e.mask
@@ -148,14 +161,25 @@ func (e *edges) cutWith(t *tooth, now *instant, angle float64, force *Vector, to
 		if off = math.Abs(off); off > math.Pi {
 			off = math.Abs(centred(off))
 		}
-		if off > p.half+p.spread/2+margin*now.sweep {
+		outside := off - p.half - p.spread/2
+		if outside > margin*now.sweep {
 			continue
 		}
 		sin, cos := sinTip*p.cosLag-cosTip*p.sinLag, cosTip*p.cosLag+sinTip*p.sinLag
 		normal := p.normal(sin, cos)
-		left[i] = dot(normal, now.motion) + t.out[i]
+		if left[i] = dot(normal, now.motion) + t.out[i]; outside > margin/2*now.sweep {
+			continue
+		}
 		// A piece that is partly in the metal, over a step or along its length, counts by that part.
+		// That part has a chip, even where the middle has none.
 		weight := clamp((p.half-off)/box+0.5) - clamp(0.5-(p.half+off)/box) + clamp((p.half-turn+off)/box+0.5)
+		facing := larger(normal.X*e.cosTilt+normal.Z*e.sinTilt, weight*box/2*p.sin*math.Abs(cos)*e.cosTilt)
+		chip := left[i] - older[i] - share*(newer[i]-older[i]) + fed*facing
+		if chip < 1e-12 {
+			left[i] -= chip // the tooth has left the cut, and the old surface stays
+			continue
+		}
+		// Above the top and beyond the ends there is no force, but the surface is kept all the same.
 		if e.Bobs {
 			extent := p.length*math.Abs(p.sin*e.cosTilt-p.cos*sin*e.sinTilt) + math.Abs(p.rise*cos)*now.sweep
 			weight *= clamp((top-p.high-p.rise*sin)/(extent+1e-12) + 0.5)
@@ -163,15 +187,11 @@ func (e *edges) cutWith(t *tooth, now *instant, angle float64, force *Vector, to
 		if ahead := now.along + p.front + p.lean*sin; weight <= 0 || ahead < 0 || ahead > now.length {
 			continue
 		}
-		chip := left[i] - older[i] - share*(newer[i]-older[i]) + fed*larger(normal.X*e.cosTilt+normal.Z*e.sinTilt, 0)
-		if chip < 1e-12 {
-			left[i] -= chip // the tooth has left the cut, and the old surface stays
-			continue
-		}
 		weight *= p.length * now.hardness
 		tangential, rubbing := e.powers.tangential(chip), 0.0
-		if p.rubbing > 0 {
-			rubbing = p.rubbing * dot(normal, now.velocity) / now.speed
+		if law.Rubbing > 0 || e.stop > 0 {
+			plunging, cutting := dot(normal, now.velocity), p.path*now.speed
+			rubbing = law.Rubbing*plunging/cutting + e.stop*larger(plunging-e.Clearance*cutting, 0)
 		}
 		*force = plus(*force, weight, p.directed(sin, cos, tangential+law.Edge[0], law.RadialRatio*tangential+law.Edge[1]+rubbing, law.AxialRatio*tangential+law.Edge[2]))
 		*torque += weight * (tangential + law.Edge[0]) * p.r

@@ -83,7 +83,7 @@ type arc struct {
 
 // bisect returns the boundary between a place where a test holds and one where it does not.
 func bisect(holds, fails float64, test func(float64) bool) float64 {
-	for range 40 {
+	for range 30 {
 		if middle := (holds + fails) / 2; test(middle) {
 			holds = middle
 		} else {
@@ -93,20 +93,32 @@ func bisect(holds, fails float64, test func(float64) bool) float64 {
 	return holds
 }
 
-// reach returns the stretch of the outline that can be in the metal at a depth.
+// reach returns the stretch of the outline that cuts at a depth.
 func (c *Cut) reach(depth float64) (from, to float64) {
 	dips := func(along float64) bool {
 		s := c.spotAt(along)
 		return c.height(&s, math.Copysign(1, c.Tilt)) <= depth
 	}
 	if from = c.Radius - c.Corner + c.Corner*math.Abs(c.Tilt); c.Tilt == 0 && depth >= c.Corner {
-		return from, c.flank() + depth - c.Corner
-	}
-	to = bisect(from, c.flank()+(depth+2*c.Radius)/c.cosTilt, dips)
-	if c.Tilt < 0 {
+		to = c.flank() + depth - c.Corner
+	} else if to = bisect(from, c.flank()+(depth+2*c.Radius)/c.cosTilt, dips); c.Tilt < 0 {
 		from = bisect(from, 0, dips)
 	}
-	return from, to
+	if c.Tilt == 0 && (c.Corner == 0 || c.Width >= 2*c.Radius) {
+		return from, to
+	}
+	// Some of that may lie in the groove, or face away from the feed.
+	const samples = 24
+	cuts := func(along float64) bool { return c.engaged(new(c.spotAt(along)), depth) != nil }
+	trim := func(outer, step float64) float64 {
+		for i := 0.5; i < samples; i++ {
+			if cuts(outer + i*step) {
+				return bisect(outer+i*step, outer+max(i-1, 0)*step, cuts)
+			}
+		}
+		return outer
+	}
+	return trim(from, (to-from)/samples), trim(to, (from-to)/samples)
 }
 
 // fineness says how an edge is divided.
@@ -166,16 +178,24 @@ func (c *Cut) engaged(s *spot, depth float64) (ranges [][2]float64) {
 		}
 		return c.Width >= 2*c.Radius || s.r*cos+c.Width > signal.Interpolate(c.heights, c.halves, max(c.height(s, sin), 0))
 	}
+	samples := 1.0
+	if c.Tilt != 0 && c.Width < 2*c.Radius { // the edge rises and falls, and may meet the groove more than once
+		samples = 16
+	}
 	for _, r := range candidates {
-		switch starts, ends := uncut(r[0]), uncut(r[1]); {
-		case starts && !ends:
-			r[1] = bisect(r[0], r[1], uncut)
-		case ends && !starts:
-			r[0] = bisect(r[1], r[0], uncut)
-		case !starts:
-			continue
+		from, inside := r[0], uncut(r[0])
+		for i, step := 1.0, (r[1]-r[0])/samples; i <= samples; i++ {
+			switch angle := r[0] + i*step; {
+			case uncut(angle) == inside:
+			case inside:
+				ranges, inside = append(ranges, [2]float64{from, bisect(angle-step, angle, uncut)}), false
+			default:
+				from, inside = bisect(angle, angle-step, uncut), true
+			}
 		}
-		ranges = append(ranges, r)
+		if inside {
+			ranges = append(ranges, [2]float64{from, r[1]})
+		}
 	}
 	return ranges
 }

@@ -3,6 +3,8 @@ package mill
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/chipform/chipform/plugins/internal/chatter"
 	"github.com/chipform/chipform/plugins/internal/modal"
 )
@@ -161,12 +163,9 @@ func (j *Job) LongestStep() float64 {
 	const inPitch, inCut, inTurn = 40, 16, 240
 	cut, reach := j.Strokes[0].Cut, j.Reach()
 	pitch, _ := cut.Pitches()
-	widest, rubbing, lightness := 0.0, 0.0, 0.0
+	widest, rubbing, lightness := 0.0, 0.0, floats.Dot(reach, reach)
 	for _, a := range cut.fineArcs(j.Depth) {
 		widest, rubbing = max(widest, a.to-a.from+a.spread), rubbing+cut.Law.Rubbing*a.length/(turn*j.Speed*cut.lever(&a.spot))
-	}
-	for _, shape := range reach {
-		lightness += shape * shape
 	}
 	angle := min(pitch/inPitch, max(widest/inCut, turn/20e3), turn/inTurn)
 	// Process damping acts on a velocity that is half a step old, so it must not stop a mode within a step.

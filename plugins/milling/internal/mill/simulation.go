@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/chipform/chipform/plugins/internal/modal"
 )
 
@@ -35,7 +37,9 @@ type State struct {
 	Position, X, Y, Angle float64
 	// Force is that on the tool, and Vibration how far the tool is from its place in the workpiece.
 	Force, Vibration Vector
-	Torque           float64
+	// Yield is how far the workpiece alone has moved at the cut.
+	Yield  Vector
+	Torque float64
 	// These two are over the last revolution, as of the last tooth.
 	PeakForce, MeanTorque float64
 	Motion                *modal.Motion
@@ -112,10 +116,10 @@ func (j *Job) Simulate(pace Pace, driver Driver) (*Outcome, error) {
 	s.state.X, s.state.Y = j.Strokes[0].At(from)
 	const patience = 100 // times the programmed time
 	s.deadline, s.tally = patience*(to-from)/s.programmed.FeedRate, newTally(j, pace.Step)
-	byCut := map[*Cut]*edges{}
+	byCut, reach := map[*Cut]*edges{}, j.Reach()
 	for i := range j.Strokes {
 		if s.stroke = &j.Strokes[i]; byCut[s.stroke.Cut] == nil {
-			byCut[s.stroke.Cut] = newEdges(s.stroke.Cut, j.Depth, j.ring(pace))
+			byCut[s.stroke.Cut] = newEdges(s.stroke.Cut, j.Depth, j.ring(pace), pace.Step*floats.Dot(reach, reach))
 		}
 		s.edges = byCut[s.stroke.Cut]
 		if err := s.cutStroke(); err != nil {
@@ -195,9 +199,12 @@ func (s *simulation) advance() error {
 	motion.Push(state.Pushes)
 	motion.Fly()
 	modes := motion.Coordinates[:len(s.shapes)]
-	var moved, velocity Vector
+	var moved, velocity, ofTool Vector
 	for i, shape := range s.shapes {
 		moved, velocity = plus(moved, modes[i].Q, shape), plus(velocity, modes[i].Coming, shape)
+		if i < len(s.Tool) {
+			ofTool = moved
+		}
 	}
 	if now.motion, now.velocity = moved, velocity; !(dot(moved, moved) < s.stroke.Radius*s.stroke.Radius) {
 		return &Stopped{RanAway, state.Position}
@@ -215,6 +222,7 @@ func (s *simulation) advance() error {
 	}
 	motion.Land()
 	state.Force, state.Vibration, state.Torque = s.frame.of(force), s.frame.of(now.motion), torque
+	state.Yield = s.frame.of(plus(ofTool, -1, moved))
 	s.tally.add(state, now)
 	return nil
 }

@@ -21,7 +21,9 @@ type Outcome struct {
 	Whole            bool
 	MeanForce        Vector
 	RMS, RMSWithMean float64
-	Profile          schemas.Curve
+	// These two are of the workpiece alone.
+	YieldRMS, YieldRMSWithMean float64
+	Profile                    schemas.Curve
 	// Axis is the direction with the most vibration, which Samples and Spectrum show.
 	Axis              int
 	Samples, Spectrum schemas.Curve
@@ -38,6 +40,12 @@ type moments struct {
 	count        float64
 	sum, squares Vector
 }
+
+func (m *moments) add(v Vector) {
+	m.count, m.sum, m.squares = m.count+1, plus(m.sum, 1, v), plus(m.squares, 1, squares(v))
+}
+
+func (m *moments) rmsWithMean() float64 { return math.Sqrt(m.squares.sum() / m.count) }
 
 func (m *moments) merge(other *moments) {
 	m.count, m.sum, m.squares = m.count+other.count, plus(m.sum, 1, other.sum), plus(m.squares, 1, other.squares)
@@ -71,6 +79,7 @@ type tally struct {
 	gauges    gauges
 	samples   sampler
 	lastState Vector
+	yield     moments
 
 	stroke *Stroke
 	// revolution is the one under way, which ends at the angle ends.
@@ -136,8 +145,9 @@ func (t *tally) add(state *State, now *instant) {
 	}
 	t.lastState = v
 	if t.counts {
-		r.count, r.positions, r.force = r.count+1, r.positions+state.Position, plus(r.force, 1, state.Force)
-		r.sum, r.squares = plus(r.sum, 1, v), plus(r.squares, 1, squares(v))
+		r.positions, r.force = r.positions+state.Position, plus(r.force, 1, state.Force)
+		r.add(v)
+		t.yield.add(state.Yield)
 		t.spectrum.add(v)
 		for t.drawing && len(t.Revolution) < cap(t.Revolution) && now.angle >= t.ends-turn+turn*float64(len(t.Revolution))/drawnAngles {
 			t.Revolution = append(t.Revolution, state.Force)
@@ -223,7 +233,8 @@ func (t *tally) outcome(time float64) *Outcome {
 	if t.Time = time; all.count == 0 {
 		return &t.Outcome
 	}
-	t.MeanForce, t.RMS, t.RMSWithMean = scaled(t.MeanForce, 1/all.count), all.rms(), math.Sqrt(all.squares.sum()/all.count)
+	t.MeanForce, t.RMS, t.RMSWithMean = scaled(t.MeanForce, 1/all.count), all.rms(), all.rmsWithMean()
+	t.YieldRMS, t.YieldRMSWithMean = t.yield.rms(), t.yield.rmsWithMean()
 	variances := all.variances().Array()
 	t.Axis = floats.MaxIdx(variances[:])
 	t.Samples, t.Spectrum = t.samples.curve(t.Axis), t.spectrum.curve(t.Axis)
