@@ -26,8 +26,8 @@ const inspection = `(() => {
 			const box = part.getBBox();
 			need(box.x > -8 && box.y > -8 && box.x + box.width < frame.width + 8 && box.y + box.height < frame.height + 8, name + ": " + part.outerHTML.slice(0, 80) + " leaves the frame");
 		}
-		const shapes = [...picture.querySelectorAll(".line, .solid")];
-		need(shapes.some(s => s.getTotalLength() > 100 && getComputedStyle(s).stroke != "none"), name + " is empty");
+		const shapes = [...picture.querySelectorAll(".line, .solid, .points, .dots")];
+		need(shapes.some(s => (s.getTotalLength() > 100 || s.getAttribute("d").split("h0").length > 3) && getComputedStyle(s).stroke != "none"), name + " is empty");
 	}
 	return faults;
 })()`

@@ -1,4 +1,5 @@
 # One light pass on a Ø10 × 300 rod, held in six ways. Which leaves it straightest?
+# Without process damping, the plan expects all but one of them to chatter.
 
 locals {
   setups = {

@@ -17,6 +17,12 @@ variable "finish_depth" {
   }
 }
 
+variable "process_damping" {
+  description = "How much the flank damps a vibration. This is a guess; with 0, both cuts chatter."
+  unit        = "N/mm"
+  default     = 600
+}
+
 locals {
   stem = { from = 80, to = 400, diameter = 22 }
 }
@@ -24,6 +30,7 @@ locals {
 workpiece "shaft" "blank" {
   material = "C45"
   holding  = "centers"
+  damping  = 0.05
 
   section {
     length   = 80
@@ -45,6 +52,10 @@ process "turning" "rough" {
   to            = local.stem.to
   diameter      = local.stem.diameter + 2 * var.finish_depth
   passes        = 2
+
+  force {
+    process_damping = var.process_damping
+  }
 }
 
 process "turning" "finish" {
@@ -58,6 +69,10 @@ process "turning" "finish" {
   diameter      = local.stem.diameter
   tolerance     = "50 µm"
   max_roughness = 1.6
+
+  force {
+    process_damping = var.process_damping
+  }
 }
 
 check "takt" {

@@ -1,5 +1,6 @@
 # A Ø8 × 320 shaft bends away from even a light cut. The tailstock pulls on it 2 mm off
-# the axis, and a probe at the tool tells it how hard.
+# the axis, and a probe at the tool tells it how hard. The pull cures the form, and not the
+# chatter that the plan warns of.
 
 machine "lathe" "shop" {
   rapid_rate          = 3000

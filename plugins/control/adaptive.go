@@ -73,7 +73,7 @@ func (a adaptiveFeed) tune(l *feedLoop, p point, gain float64) lead {
 		t.factor, t.lag = 4, 0
 	}
 	t.factor = optional.Or(a.Factor, t.factor)
-	if t.integral = t.factor * short * gain; a.CancelDriveLag {
+	if t.integral = t.factor * (short + p.Parameters["dead_time"]) * gain; a.CancelDriveLag {
 		t.drive = meanLag(l.drive.At, p.Period) - l.drive.Numerator[0].Delay
 	}
 	return t

@@ -95,12 +95,15 @@ func (o *operation) station(stroke *mill.Stroke, position float64, in mill.Input
 		state.X, state.Y = stroke.At(position - stroke.Position)
 		return ports.Values(&state, &state.Inputs)
 	}
-	// The chip follows the feed over a tooth period, and the loads are taken over a revolution, at each tooth.
+	// The chip follows the feed over a tooth period, and the loads are taken over a revolution and held
+	// for a tooth. A delay and a lag stand for these three means, with their centre and their spread.
 	period := 1 / in.Speed
-	delay, lag := period/float64(o.Tool.Teeth), period/2
+	tooth := period / float64(o.Tool.Teeth)
+	lag := math.Sqrt((period*period + 2*tooth*tooth) / 12)
+	delay := period/2 + tooth - lag
 	station := schemas.Station{
 		Place: schemas.Place{Pass: 1, Position: si.In(si.MM, position), Travel: si.In(si.MM, position)}, Period: period, Operating: settle(in),
-		Parameters: map[string]float64{"slow_time_constant": lag},
+		Parameters: map[string]float64{"slow_time_constant": lag, "dead_time": delay},
 	}
 	for _, input := range ports.Inputs[:3] {
 		nudged := in

@@ -89,6 +89,15 @@ func TestWindowsAgreeWithThePlainWay(t *testing.T) {
 		for i := range inputs {
 			inputs[i] = random.NormFloat64()
 		}
+		weights := inputs[:size]
+		for i, got := range respond(t, 1, 0, inputs, programOf(Node{Name: "y", Op: FIR, In: []string{"u"}, Weights: weights})) {
+			for k, weight := range weights[:min(size, i+1)] {
+				got -= weight * inputs[i-k]
+			}
+			if math.Abs(got) > 1e-12 {
+				t.Fatalf("a fir of %d is off by %v at %d", size, got, i)
+			}
+		}
 		for op, plain := range map[Op]func([]float64) float64{WindowMin: slices.Min[[]float64], WindowMean: func(x []float64) float64 { return stat.Mean(x, nil) }} {
 			for i, got := range respond(t, 1, 0, inputs, programOf(Node{Name: "y", Op: op, In: []string{"u"}, Params: params{"time": float64(size)}})) {
 				if want := plain(inputs[max(0, i+1-size) : i+1]); math.Abs(got-want) > 1e-12 {

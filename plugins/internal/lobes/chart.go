@@ -87,8 +87,10 @@ func (s *Study) chart(call *sdk.Call, worst finding, pass []finding) (r chartRes
 	if r.ZeroOrderLobes.X = r.Lobes.X; worst.Mean == nil {
 		call.Unknown(unevenPitch, "zero_order_lobes")
 	}
-	outlines := islandsOf(columns)
-	for _, outline := range outlines {
+	var outlines []schemas.Series
+	for _, strip := range islandsOf(columns) {
+		outline := strip.outline(columns)
+		outlines = append(outlines, strip.joined(columns).outline(columns))
 		r.Islands = append(r.Islands, island{slices.Min(outline.X), slices.Max(outline.X), slices.Min(outline.Y), slices.Max(outline.Y)})
 	}
 	picker := s.newPicker(r.Lobes.X, top, worst.Torque)
@@ -110,40 +112,6 @@ func (s *Study) chart(call *sdk.Call, worst finding, pass []finding) (r chartRes
 	}
 	s.plotChart(call, r, worst, columns, outlines, picker)
 	return r, nil
-}
-
-// islandsOf joins the closed spans of neighbouring speeds where they overlap, into outlines in a spec's units.
-func islandsOf(columns []column) (outlines []schemas.Series) {
-	type strip struct {
-		last  int
-		spans []chatter.Span
-	}
-	var strips []strip
-	for i, c := range columns {
-		for _, span := range c.unstable {
-			if math.IsInf(span.To, 1) {
-				continue
-			}
-			at := slices.IndexFunc(strips, func(s strip) bool {
-				before := s.spans[len(s.spans)-1]
-				return s.last == i-1 && before.From < span.To && span.From < before.To
-			})
-			if at < 0 {
-				at, strips = len(strips), append(strips, strip{})
-			}
-			strips[at] = strip{i, append(strips[at].spans, span)}
-		}
-	}
-	for _, s := range strips {
-		n := len(s.spans)
-		outline := schemas.Series{Label: "unstable", Style: schemas.Hazard, X: make([]float64, 2*n), Y: make([]float64, 2*n)}
-		for k, span := range s.spans {
-			outline.X[k], outline.Y[k] = si.In(1, columns[s.last-n+1+k].rpm), digits(si.MM, span.From)
-			outline.X[2*n-1-k], outline.Y[2*n-1-k] = outline.X[k], digits(si.MM, span.To)
-		}
-		outlines = append(outlines, outline)
-	}
-	return outlines
 }
 
 func (s *Study) plotChart(call *sdk.Call, r chartResults, worst finding, columns []column, islands []schemas.Series, p picker) {

@@ -45,6 +45,8 @@ type Study struct {
 	Path string
 	// Controlled is true if the poles have a control loop in them.
 	Controlled bool
+	// Rubs is true if the cut has process damping.
+	Rubs bool
 }
 
 // solver is one goroutine's.

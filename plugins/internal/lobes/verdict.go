@@ -41,9 +41,8 @@ func (s *Study) Judge(call *sdk.Call) (r Results, err error) {
 	}
 	r.Chatter = worst.chatters
 	if math.IsInf(worst.limit, 1) {
-		reason := "stable at any depth up to " + si.Text(si.Rounded(s.Top/si.MM), "mm")
-		call.Unknown("the cut is "+reason, sheet.Names(r.limitResults)...)
-		line.Note = reason
+		call.Unknown("the cut is stable at any depth up to "+si.Text(si.Rounded(s.Top/si.MM), "mm"), sheet.Names(r.limitResults)...)
+		line.Note = "stable at any depth"
 	} else {
 		r.limitResults = s.limits(call, worst, pass)
 		line.Value, line.Note = &r.CriticalDepth, s.describe(worst, len(pass) > 1)
@@ -158,6 +157,10 @@ func (s *Study) cure(worst finding, r Results) string {
 	}
 	if speeds != nil {
 		cure = "The cut is predicted to chatter. Cut less deep, or run at " + strings.Join(speeds, " or ") + "."
+	}
+	const manyWaves = 8
+	if !s.Rubs && worst.frequency > manyWaves*worst.Speed*float64(s.Teeth) {
+		cure += " At this low speed the flank damps too, which counts only if the force block has process_damping."
 	}
 	return cure
 }

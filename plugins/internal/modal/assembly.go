@@ -36,7 +36,7 @@ func (s *Structure) inLoops(responses []signal.Response) []signal.Response {
 
 // assembly is a linear system as it is put together. Each variable has a row: a
 // state's derivative, or a signal's value, as a sum of variables. Coordinate i is
-// state 2i, and its velocity is state 2i+1.
+// state 2i, and its velocity is state 2i+1. The load on it is column −1−i.
 type assembly struct {
 	rows    []map[int]float64
 	isState []bool
@@ -62,12 +62,13 @@ func (a *assembly) signal(name string) int {
 	return a.signals[name]
 }
 
-func (s *Structure) assemble(responses []signal.Response) (*mat.Dense, error) {
+// assemble returns A and B of x′ = A·x + B·loads. An accelerometer feels a load at once, so B reaches into the loops too.
+func (s *Structure) assemble(responses []signal.Response) (system, loads *mat.Dense, _ error) {
 	a := &assembly{signals: map[string]int{}, lines: map[string]delayLine{}}
 	for range 2 * s.size() {
 		a.add(true)
 	}
-	spans, fastest := map[string]float64{}, 0.0
+	spans, fastest := map[string]float64{}, s.fastestUnder(responses)
 	for _, r := range responses {
 		a.signal(r.Input)
 		a.signal(r.Output)
@@ -76,32 +77,22 @@ func (s *Structure) assemble(responses []signal.Response) (*mat.Dense, error) {
 		}
 	}
 	a.addStructure(s)
-	for _, point := range s.Points {
-		if _, pushed := a.signals[point.Name+ForceSuffix]; !pushed {
-			continue
-		}
-		for i, shape := range point.Shape {
-			if shape != 0 {
-				fastest = max(fastest, s.Modes[i].Omega)
-			}
-		}
-	}
 	for _, r := range responses {
 		if _, built := a.lines[r.Input]; !built && spans[r.Input] > 0 {
 			if err := a.addLine(r.Input, spans[r.Input], fastest); err != nil {
-				return nil, err
+				return nil, nil, err
 			}
 		}
 		if err := a.addResponse(r); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
-	return a.eliminate()
+	return a.eliminate(s.size())
 }
 
 func (a *assembly) addStructure(s *Structure) {
 	for i := range s.size() {
-		a.rows[2*i][2*i+1] = 1
+		a.rows[2*i][2*i+1], a.rows[2*i+1][-1-i] = 1, 1
 	}
 	for i, mode := range s.Modes {
 		a.rows[2*i+1][2*i], a.rows[2*i+1][2*i+1] = -mode.Omega*mode.Omega, -2*mode.Damping*mode.Omega
@@ -141,7 +132,7 @@ func (a *assembly) addStructure(s *Structure) {
 // addLine is as long as it must be to delay the fastest mode truly. At its far end it is a Padé form.
 func (a *assembly) addLine(name string, span, fastest float64) error {
 	const longest = 200
-	line := delayLine{len(a.rows), 3 + int(math.Ceil(0.65*fastest*span)), span}
+	line := delayLine{len(a.rows), 5 + int(math.Ceil(0.65*fastest*span)), span}
 	if line.order > longest {
 		return fmt.Errorf("it delays %s by over %.0f cycles of the highest mode", name, longest/0.65/(2*math.Pi))
 	}
@@ -199,8 +190,8 @@ func (a *assembly) addResponse(r signal.Response) error {
 	return nil
 }
 
-// eliminate solves for the signals, and leaves the states' matrix.
-func (a *assembly) eliminate() (*mat.Dense, error) {
+// eliminate solves for the signals, and leaves the states.
+func (a *assembly) eliminate(coordinates int) (system, loads *mat.Dense, _ error) {
 	var states []int
 	for v, own := range a.rows {
 		if a.isState[v] {
@@ -209,7 +200,7 @@ func (a *assembly) eliminate() (*mat.Dense, error) {
 		}
 		rest := 1 - own[v]
 		if delete(own, v); math.Abs(rest) < 1e-9 {
-			return nil, errors.New("it has a loop with no lag in it")
+			return nil, nil, errors.New("it has a loop with no lag in it")
 		}
 		for _, row := range a.rows {
 			if share, reads := row[v]; reads {
@@ -220,11 +211,14 @@ func (a *assembly) eliminate() (*mat.Dense, error) {
 			}
 		}
 	}
-	matrix := mat.NewDense(len(states), len(states), nil)
+	system, loads = mat.NewDense(len(states), len(states), nil), mat.NewDense(len(states), coordinates, nil)
 	for i, v := range states {
 		for j, w := range states {
-			matrix.Set(i, j, a.rows[v][w])
+			system.Set(i, j, a.rows[v][w])
+		}
+		for j := range coordinates {
+			loads.Set(i, j, a.rows[v][-1-j])
 		}
 	}
-	return matrix, nil
+	return system, loads, nil
 }

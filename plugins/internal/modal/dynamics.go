@@ -37,7 +37,7 @@ func (s *Structure) Close(responses []signal.Response) (Dynamics, error) {
 	if len(responses) == 0 && len(s.Absorbers) == 0 {
 		return s.bare(), nil
 	}
-	a, err := s.assemble(responses)
+	a, loads, err := s.assemble(responses)
 	if err != nil {
 		return Dynamics{}, err
 	}
@@ -50,9 +50,12 @@ func (s *Structure) Close(responses []signal.Response) (Dynamics, error) {
 	eigen.VectorsTo(&right)
 	d := Dynamics{Controlled: len(responses) > 0}
 	for k, p := range eigen.Values(nil) {
-		if root, sound := s.rootOf(p, k, &left, &right); imag(p) >= 0 && sound {
+		if root, sound := s.rootOf(p, k, &left, &right, loads); imag(p) >= 0 && sound {
 			d.Roots = append(d.Roots, root)
 		}
+	}
+	if root, rings := s.howl(responses); rings {
+		d.Roots = append(d.Roots, root)
 	}
 	slices.SortStableFunc(d.Roots, func(a, b Root) int { return int(math.Copysign(1, cmplx.Abs(a.P)-cmplx.Abs(b.P))) })
 	return d, nil
@@ -70,7 +73,7 @@ func (s *Structure) bare() (d Dynamics) {
 
 // rootOf is not sound for the fast roots that only stand for a delay. Their
 // residues are all rounding, and together they add next to nothing.
-func (s *Structure) rootOf(p complex128, k int, left, right *mat.CDense) (_ Root, sound bool) {
+func (s *Structure) rootOf(p complex128, k int, left, right *mat.CDense, loads *mat.Dense) (_ Root, sound bool) {
 	states, _ := left.Dims()
 	part := func(i int) complex128 { return cmplx.Conj(left.At(i, k)) * right.At(i, k) }
 	var whole complex128
@@ -83,7 +86,11 @@ func (s *Structure) rootOf(p complex128, k int, left, right *mat.CDense) (_ Root
 		pair = 1
 	}
 	for i := range s.size() {
-		root.In, root.Out = append(root.In, cmplx.Conj(left.At(2*i+1, k))/whole), append(root.Out, pair*right.At(2*i, k))
+		var driven complex128
+		for state := range states {
+			driven += cmplx.Conj(left.At(state, k)) * complex(loads.At(state, i), 0)
+		}
+		root.In, root.Out = append(root.In, driven/whole), append(root.Out, pair*right.At(2*i, k))
 		root.Shares = append(root.Shares, cmplx.Abs((part(2*i)+part(2*i+1))/whole))
 	}
 	return root, real(p) >= 0 || size < 1e3*cmplx.Abs(whole)

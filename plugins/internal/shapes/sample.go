@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/chipform/chipform/plugins/internal/modal"
@@ -40,11 +41,14 @@ func (m *Mode) nearest(place modal.Vector) []neighbour {
 	return found
 }
 
-// Covers is false for a place that lies farther from the nodes than they do from each other.
+// Covers is true for a place among the nodes, or no farther from them than they are from each other.
 func (m *Mode) Covers(place modal.Vector) bool {
-	nearest := m.nearest(place)[0]
-	around := m.nearest(m.Places[nearest.node])
-	return nearest.squared <= around[min(3, len(around)-1)].squared+1e-12
+	nodes := m.nearest(place)
+	around, first := m.nearest(m.Places[nodes[0].node]), m.offset(nodes[0].node, place)
+	return nodes[0].squared <= around[min(2, len(around)-1)].squared+1e-12 || slices.ContainsFunc(nodes, func(n neighbour) bool {
+		other := m.offset(n.node, place)
+		return floats.Dot(first[:], other[:]) < 0
+	})
 }
 
 // At fits a plane to the nearest nodes, whose weights fall to nothing at the

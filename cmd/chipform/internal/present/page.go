@@ -157,6 +157,10 @@ func (p *Page) verdict(plan *formats.Plan) string {
 		return subject + " fails: 1 limit, tolerance or check does not hold."
 	case failures > 1:
 		return fmt.Sprintf("%s fails: %d limits, tolerances or checks do not hold.", subject, failures)
+	case len(p.Problems) == 1:
+		return subject + " passes, with 1 warning."
+	case len(p.Problems) > 1:
+		return fmt.Sprintf("%s passes, with %d warnings.", subject, len(p.Problems))
 	}
 	return subject + " passes: every limit, tolerance and check holds."
 }

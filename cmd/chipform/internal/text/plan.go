@@ -36,7 +36,7 @@ func (p Printer) Verdict(page *present.Page) {
 		p.line(cell{text: page.Comparison})
 	}
 	overall := present.Mark{Passed: page.Passed}
-	p.line(cell{overall.Symbol() + " " + page.Verdict, bold + ";" + styleOf(overall)})
+	p.line(cell{overall.Symbol() + " " + page.Verdict, bold + ";" + styleOf(present.Mark{Passed: page.Passed && len(page.Problems) == 0, Warning: page.Passed})})
 	for _, problem := range page.Problems {
 		mark := present.Mark{Warning: problem.Warning}
 		p.line(cell{"  " + mark.Symbol() + " ", styleOf(mark)}, cell{text: problem.Address + ": " + problem.What})

@@ -74,7 +74,7 @@ type simulation struct {
 	balance  balance
 	last     mark
 	loads    [intervals]Load
-	response float64 // the share of a change in force that one step lets through
+	response float64 // the share of a change in force that one step lets through, so that its mean delay is the lag
 
 	// vibration is nil in a quasi-static cut.
 	vibration *vibration
@@ -92,7 +92,7 @@ type simulation struct {
 
 // Simulate cuts every pass, with a fixed time step.
 func (j *Job) Simulate(step float64, driver Driver) (Outcome, error) {
-	s := &simulation{Job: j, driver: driver, step: step, response: -math.Expm1(-step / j.ChipLag), revolutions: j.Revolutions()}
+	s := &simulation{Job: j, driver: driver, step: step, response: step / (step + j.ChipLag), revolutions: j.Revolutions()}
 	s.out = Outcome{Left: slices.Clone(j.Stock), LowestSpeed: math.Inf(1), LowestFeed: math.Inf(1)}
 	s.state = State{Inputs: j.Programmed(&j.Passes[0], j.Passes[0].Start())}
 	buckling, marks := j.BucklingLoad(), 0.0

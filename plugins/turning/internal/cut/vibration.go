@@ -90,6 +90,8 @@ type vibration struct {
 	shapes   []modal.Vector
 	// compliance is the part of the static one that the modes make.
 	compliance modal.Vector
+	// rubbing is the force of process damping, which lags like the chip's.
+	rubbing [2]float64
 }
 
 func (s *simulation) solveModes(interval int) (err error) {
@@ -162,14 +164,17 @@ func (s *simulation) sway(c *contact) error {
 func (s *simulation) load(c *contact) {
 	v, force := s.vibration, s.state.Forces.vector()
 	modes := v.motion.Coordinates
+	v.rubbing = [2]float64{(1 - s.response) * v.rubbing[0], (1 - s.response) * v.rubbing[1]}
 	if s.Rubbing > 0 && s.balance.cutting() {
 		normal, dashpot := c.rubbing(s.balance.depth)
 		rate := 0.0
 		for i, shape := range v.shapes {
 			rate += modes[i].Coming * (shape[0]*normal[0] + shape[1]*normal[1])
 		}
-		force[0], force[1] = force[0]-dashpot*rate*normal[0], force[1]-dashpot*rate*normal[1]
+		rate *= s.response * dashpot
+		v.rubbing = [2]float64{v.rubbing[0] - rate*normal[0], v.rubbing[1] - rate*normal[1]}
 	}
+	force[0], force[1] = force[0]+v.rubbing[0], force[1]+v.rubbing[1]
 	for i, shape := range v.shapes {
 		modes[i].Load += shape[0]*force[0] + shape[1]*force[1] + shape[2]*force[2]
 	}
@@ -203,5 +208,9 @@ func (j *Job) LongestStep(modes Modes, reach []float64) float64 {
 		}
 	}
 	// Process damping acts on a velocity that is half a step old, so it must not stop a mode within a step.
-	return min(modes.LongestStep(reach), 0.3/(dashpot*lightness))
+	step := min(modes.LongestStep(reach), 0.3/(dashpot*lightness))
+	if j.ChipLag > 0 { // a lag is stepped only to the first order
+		return step / 4
+	}
+	return step
 }
