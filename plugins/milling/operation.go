@@ -142,8 +142,14 @@ func (o *operation) buildStructure(lines []line) (bobs bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	if plate := o.Workpiece.Plate; plate != nil && plate.Upright {
-		top -= o.job.Depth / 2
+	if plate := o.Workpiece.Plate; plate != nil {
+		lowest := workpiece[slices.IndexFunc(workpiece, func(m equipment.BodyMode) bool { return m.Covers != nil })].Omega
+		workpiece = slices.DeleteFunc(workpiece, func(m equipment.BodyMode) bool {
+			return m.Covers != nil && m.Omega > max(lowest, equipment.HighestFrequency*si.Hertz)
+		})
+		if plate.Upright {
+			top -= o.job.Depth / 2
+		}
 	}
 	o.job.Structure, o.job.Uniform = &modal.Structure{}, true
 	tool.AddTo(o.job.Structure, "tool", directions, nil)

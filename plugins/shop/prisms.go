@@ -82,7 +82,7 @@ type plate struct {
 	Density     *float64 `json:"density" unit:"kg/m³" range:"[50,25000]" doc:"The density, in place of the library's."`
 	Poisson     float64  `json:"poisson" default:"0.3" range:"[0,0.49]" doc:"Poisson's ratio."`
 	Damping     *float64 `json:"damping" range:"[1e-5,0.9]" doc:"The damping ratio of its modes. Left out, it is 0.02; a plate in a good clamp can have a tenth of that."`
-	ModeCount   int      `json:"modes" default:"6" range:"[1,20]" doc:"How many of its modes to keep."`
+	ModeCount   int      `json:"modes" default:"6" range:"[1,20]" doc:"How many of its modes to find. After the first, a process drops those above 12 kHz."`
 	fittings
 }
 

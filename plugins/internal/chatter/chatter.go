@@ -41,6 +41,17 @@ type Pole struct {
 	B, C [3]complex128
 }
 
+// Peak is the height of the highest resonance.
+func Peak(poles []Pole) (peak float64) {
+	for _, p := range poles {
+		peak = max(peak, p.Peak())
+	}
+	return peak
+}
+
+// Peak is about twice the receptance at the pole's resonance.
+func (p Pole) Peak() float64 { return length(p.B) * length(p.C) / math.Abs(real(p.P)) }
+
 // Spring is a compliance without mass along one axis, as a pole far above any vibration.
 func Spring(axis int, compliance float64) (p Pole) {
 	const fast = 1e9

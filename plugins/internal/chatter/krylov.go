@@ -22,6 +22,8 @@ type krylov struct {
 	tolerance float64
 	// crowded says that the multipliers may lie too close for a polynomial's coefficients to tell apart.
 	crowded bool
+	// power is the last that was needed. A deeper cut only crowds the multipliers more.
+	power int
 }
 
 const (
@@ -51,6 +53,7 @@ func (k *krylov) expect(poles []Pole, period float64) {
 		}
 		spacing = min(spacing, product)
 	}
+	k.power = 1
 	k.fewest, k.tolerance, k.crowded = min(len(free), mostVectors/2), accuracy*decay*spacing, spacing < 1e-6
 }
 
@@ -58,7 +61,8 @@ func (k *krylov) expect(poles []Pole, period float64) {
 // as at a low speed: that spreads them apart.
 func (k *krylov) multipliers(u *monodromy) Growth {
 	const highestPower = 64
-	for power := 1; ; power *= 4 {
+	for ; ; k.power *= 4 {
+		power := k.power
 		if g, done := k.iterate(u, power); power == 1 && done {
 			return g
 		} else if done || power == highestPower {

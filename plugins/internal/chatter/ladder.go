@@ -2,6 +2,8 @@ package chatter
 
 import (
 	"math"
+	"math/bits"
+	"slices"
 	"sync"
 )
 
@@ -22,7 +24,10 @@ type rung struct {
 	low, high float64
 	once      sync.Once
 	tables    [2]*Table
-	meshes    sync.Map // by the count of elements
+
+	lock sync.Mutex
+	// meshes holds the last few, the newest first.
+	meshes []*lazyMesh
 }
 
 // NewLadder may be told that the cut's coefficients are proportional to its depth.
@@ -70,10 +75,27 @@ func (r *rung) norms(share float64, mask int) (mean, peak float64) {
 	return (1-share)*low.meanNorm[mask] + share*high.meanNorm[mask], (1-share)*low.peakNorm[mask] + share*high.peakNorm[mask]
 }
 
+type lazyMesh struct {
+	elements int
+	get      func() *mesh
+}
+
+// mesh has at least so many elements. Counts come in steps of up to a quarter, so that neighbouring speeds share one.
 func (r *rung) mesh(elements int) *mesh {
-	found, known := r.meshes.Load(elements)
-	if !known {
-		found, _ = r.meshes.LoadOrStore(elements, newMesh(r.tables, elements))
+	const fewestKept, keptElements = 2, 250
+	step := 1 << max(bits.Len(uint(elements))-3, 0)
+	elements = (elements + step - 1) / step * step
+	r.lock.Lock()
+	at := slices.IndexFunc(r.meshes, func(m *lazyMesh) bool { return m.elements == elements })
+	if at < 0 {
+		at, r.meshes = 0, slices.Insert(r.meshes, 0, &lazyMesh{elements, sync.OnceValue(func() *mesh { return newMesh(r.tables, elements) })})
+		for i, held := 0, 0; i < len(r.meshes); i++ {
+			if held += r.meshes[i].elements; held > keptElements && i >= fewestKept {
+				r.meshes = slices.Delete(r.meshes, i, len(r.meshes))
+			}
+		}
 	}
-	return found.(*mesh)
+	found := r.meshes[at]
+	r.lock.Unlock()
+	return found.get()
 }

@@ -24,13 +24,13 @@ func (n *nodal) each(do func(end, i, j int)) {
 type element struct {
 	from, width float64
 	// direct is all that acts on the motion now.
-	direct, damping nodal
+	direct, damping *nodal
 	taps            []tap
 }
 
 // tap is the force from the motion one delay earlier.
 type tap struct {
-	gain nodal
+	gain *nodal
 	// sources has, for each node, the element in which the delay ends, counted from the
 	// start of the period before. weights blend its nodes, and are nil if node meets node.
 	sources [order]int
@@ -47,15 +47,15 @@ func newMesh(tables [2]*Table, count int) *mesh {
 		parts := int(math.Ceil(max(float64(count)*span/g.timeInCut, span/slices.Min(g.Delays)) - 1e-9))
 		for part := 0; cutting && part < parts; part++ {
 			terms := project(tables, stretch, part, parts)
-			e := element{from: g.breaks[stretch] + span*float64(part)/float64(parts), width: span / float64(parts), direct: terms[Stiffness], damping: terms[Damping]}
+			e := element{from: g.breaks[stretch] + span*float64(part)/float64(parts), width: span / float64(parts), direct: &terms[Stiffness], damping: &terms[Damping]}
 			m.elements, delayed = append(m.elements, e), append(delayed, terms[Regeneration:])
 		}
 	}
 	noise := 1e-10 * tables[1].peakNorm[7]
 	for at := range m.elements {
 		e := &m.elements[at]
-		for delay, gain := range delayed[at] {
-			size := 0.0
+		for delay := range delayed[at] {
+			size, gain := 0.0, &delayed[at][delay]
 			gain.each(func(end, i, j int) {
 				size += gain[end][i][j].dot(&gain[end][i][j])
 				e.direct[end][i][j].add(1, &gain[end][i][j])
@@ -97,7 +97,7 @@ func project(tables [2]*Table, stretch, part, parts int) []nodal {
 	return terms
 }
 
-func (m *mesh) newTap(e *element, gain nodal, delay float64) tap {
+func (m *mesh) newTap(e *element, gain *nodal, delay float64) tap {
 	t, aligned := tap{gain: gain, weights: new([order]block)}, true
 	for node, place := range nodes {
 		at, period := e.from+e.width*place-delay, len(m.elements)

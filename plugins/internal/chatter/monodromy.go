@@ -56,11 +56,11 @@ func (u *monodromy) start(m *mesh, share float64, a axes, structure []Pole, peri
 	u.direct, u.damping, u.gains = u.direct[:0], u.damping[:0], u.gains[:0]
 	for i := range m.elements {
 		e := &m.elements[i]
-		if u.direct = blend(u.direct, &e.direct); m.damped {
-			u.damping = blend(u.damping, &e.damping)
+		if u.direct = blend(u.direct, e.direct); m.damped {
+			u.damping = blend(u.damping, e.damping)
 		}
 		for t := range e.taps {
-			u.gains = blend(u.gains, &e.taps[t].gain)
+			u.gains = blend(u.gains, e.taps[t].gain)
 		}
 	}
 	u.steps = resize(u.steps, repeats*len(m.elements))

@@ -78,7 +78,7 @@ type limitResults struct {
 	ChatterMargin           float64       `json:"chatter_margin" doc:"That depth over the programmed one."`
 	ChatterFrequency        float64       `json:"chatter_frequency" unit:"Hz" doc:"The frequency at which the cut would chatter there."`
 	ChatterPosition         float64       `json:"chatter_position" unit:"mm" doc:"The worst place. In a plunge, places are diameters."`
-	CriticalDepthProfile    schemas.Curve `json:"critical_depth_profile" unit:"mm" xunit:"mm" doc:"The first unstable depth along the worst pass, up to ten times that of the worst place."`
+	CriticalDepthProfile    schemas.Curve `json:"critical_depth_profile" unit:"mm" xunit:"mm" doc:"The first unstable depth along the worst pass, up to a margin of ten, or ten times the worst one."`
 	ChatterMarginProfile    schemas.Curve `json:"chatter_margin_profile" xunit:"mm" doc:"The margin along that pass."`
 	ChatterFrequencyProfile schemas.Curve `json:"chatter_frequency_profile" unit:"Hz" xunit:"mm" doc:"The frequency along that pass, wherever there is a limit."`
 	ZeroOrderDepth          float64       `json:"zero_order_depth" unit:"mm" doc:"The critical depth with the force averaged over a revolution, at a steady speed. It misses period doubling."`

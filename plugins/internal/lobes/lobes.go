@@ -125,26 +125,46 @@ func worse(a, b finding) int {
 	return cmp.Compare(a.margin(), b.margin())
 }
 
+// survey takes the place that gives way most first. Far above its limit, the others need not be searched.
 func (s *Study) survey(call *sdk.Call) ([]finding, error) {
-	findings, fastest := make([]finding, len(s.Places)), 0.0
-	for _, p := range s.Places {
-		fastest = max(fastest, p.Speed)
-	}
-	return findings, s.each(call, "seeking chatter", len(findings), fastest, func(s *solver, i int) {
-		f := &findings[i]
-		if f.Place = &s.Places[i]; f.Rings {
-			f.chatters = true
-			return
+	findings, fastest, first := make([]finding, len(s.Places)), 0.0, 0
+	for i, p := range s.Places {
+		if fastest = max(fastest, p.Speed); p.Depth*chatter.Peak(p.Poles) > s.Places[first].Depth*chatter.Peak(s.Places[first].Poles) {
+			first = i
 		}
-		equation := s.exact(f.Place, f.Speed)
-		f.limit = chatter.Limit(equation, max(s.Top, f.Depth))
-		// Above an island, the cut is stable again.
-		if f.chatters = f.limit < f.Depth && equation.Growth(f.Depth).Rate > 0; f.limit > 0 && !math.IsInf(f.limit, 1) {
-			f.frequency = equation.Frequency(1.002 * f.limit)
-		} else if f.chatters {
-			f.frequency = equation.Frequency(f.Depth)
+	}
+	if len(findings) == 0 {
+		return nil, nil
+	}
+	const stage = "seeking chatter"
+	if err := s.each(call, stage, 1, fastest, func(s *solver, _ int) { findings[first] = s.find(&s.Places[first], s.Top) }); err != nil {
+		return nil, err
+	}
+	margin := shownMargins * max(findings[first].margin(), 1)
+	return findings, s.each(call, stage, len(findings), fastest, func(s *solver, i int) {
+		if i != first {
+			findings[i] = s.find(&s.Places[i], min(s.Top, margin*s.Places[i].Depth))
 		}
 	})
+}
+
+// shownMargins is how many times the worst margin a profile goes up to.
+const shownMargins = 10
+
+func (s *solver) find(p *Place, top float64) finding {
+	f := finding{Place: p, chatters: p.Rings}
+	if p.Rings {
+		return f
+	}
+	equation := s.exact(p, p.Speed)
+	f.limit = chatter.Limit(equation, max(top, p.Depth))
+	// Above an island, the cut is stable again.
+	if f.chatters = f.limit < p.Depth && equation.Growth(p.Depth).Rate > 0; f.limit > 0 && !math.IsInf(f.limit, 1) {
+		f.frequency = equation.Frequency(1.002 * f.limit)
+	} else if f.chatters {
+		f.frequency = equation.Frequency(p.Depth)
+	}
+	return f
 }
 
 // Least is the lowest limit of the first pass, or +Inf.

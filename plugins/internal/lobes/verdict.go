@@ -75,7 +75,7 @@ func (s *Study) limits(call *sdk.Call, worst finding, pass []finding) limitResul
 		curve.X, curve.Y = append(curve.X, si.In(si.MM, f.Position)), append(curve.Y, value)
 	}
 	for _, f := range pass {
-		limit := min(f.limit, 10*max(worst.limit, worst.Depth))
+		limit := min(f.limit, shownMargins*max(worst.margin(), 1)*f.Depth, max(s.Top, f.Depth))
 		add(&r.CriticalDepthProfile, f, digits(si.MM, limit))
 		if add(&r.ChatterMarginProfile, f, digits(f.Depth, limit)); f.frequency > 0 {
 			add(&r.ChatterFrequencyProfile, f, digits(1, f.frequency))

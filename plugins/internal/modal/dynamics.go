@@ -129,25 +129,17 @@ func along(shape []float64, values []complex128) (sum complex128) {
 
 // Poles is the response at the cut, where each mode moves the tool from the workpiece by its shape.
 func (d Dynamics) Poles(shapes []Vector) []chatter.Pole {
-	poles, peaks, highest := make([]chatter.Pole, len(d.Roots)), make([]float64, len(d.Roots)), 0.0
+	poles := make([]chatter.Pole, len(d.Roots))
 	for k, root := range d.Roots {
-		p, in, out := &poles[k], 0.0, 0.0
+		p := &poles[k]
 		p.P = root.P
 		for axis := range p.B {
 			for i, shape := range shapes {
 				p.B[axis] += complex(shape[axis], 0) * root.In[i]
 				p.C[axis] += complex(shape[axis], 0) * root.Out[i]
 			}
-			in, out = math.Hypot(in, cmplx.Abs(p.B[axis])), math.Hypot(out, cmplx.Abs(p.C[axis]))
-		}
-		peaks[k] = in * out / math.Abs(real(p.P))
-		highest = max(highest, peaks[k])
-	}
-	kept := poles[:0]
-	for k, p := range poles {
-		if peaks[k] > 1e-7*highest {
-			kept = append(kept, p)
 		}
 	}
-	return kept
+	negligible := 1e-7 * chatter.Peak(poles)
+	return slices.DeleteFunc(poles, func(p chatter.Pole) bool { return !(p.Peak() > negligible) })
 }

@@ -54,7 +54,10 @@ func (s *simulation) advance() error {
 			return err
 		}
 	}
-	if err := c.solve(&s.balance); err != nil {
+	if err := c.solve(&s.balance); err != nil && s.Vibrates {
+		// The steady cut has been found sound, so it is the vibration that has carried the tool in.
+		return s.ranAway()
+	} else if err != nil {
 		return err
 	}
 	now.along, now.across = reach-s.balance.along, s.balance.across

@@ -155,9 +155,13 @@ func (s *simulation) sway(c *contact) error {
 		c.compliance[axis] = most(c.compliance[axis]-modal, 0)
 	}
 	if !(modal.Length(c.sway) < max(s.stretch.Radius, 1e-3)) {
-		return &Stopped{State: s.state, RanAway: true, Done: s.progress()}
+		return s.ranAway()
 	}
 	return nil
+}
+
+func (s *simulation) ranAway() error {
+	return &Stopped{State: s.state, RanAway: true, Done: s.progress()}
 }
 
 // load ends the modes' step, under the force that the contact found.
