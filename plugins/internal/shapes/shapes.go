@@ -45,11 +45,7 @@ func Read(data []byte) ([]Mode, error) {
 	var keys [][4]float64
 	var own [4]float64
 	for row, line := range table.Lines {
-		for i, name := range ownColumns {
-			if column := table.Columns[name]; column != nil && !math.IsNaN(column.Values[row]) {
-				own[i] = column.Values[row]
-			}
-		}
+		own = ownValues(table, row, own)
 		at := slices.IndexFunc(keys, func(key [4]float64) bool { return key[0] == own[0] && key[3] == own[3] })
 		switch frequency, damping, mass := own[0], own[1], own[2]; {
 		case frequency < 0.1 || frequency > 1e6 || mass < 1e-12 || mass > 1e12:
@@ -69,6 +65,25 @@ func Read(data []byte) ([]Mode, error) {
 	}
 	slices.SortStableFunc(modes, func(a, b Mode) int { return int(math.Copysign(1, a.Omega-b.Omega)) })
 	return modes, nil
+}
+
+// ownValues takes an empty cell from the row before, unless this row starts another mode.
+func ownValues(table delimited.Table, row int, before [4]float64) (own [4]float64) {
+	var given [4]bool
+	for i, name := range ownColumns {
+		if column := table.Columns[name]; column != nil && !math.IsNaN(column.Values[row]) {
+			own[i], given[i] = column.Values[row], true
+		}
+	}
+	if given[0] && own[0] != before[0] || given[3] && own[3] != before[3] {
+		return own
+	}
+	for i := range own {
+		if !given[i] {
+			own[i] = before[i]
+		}
+	}
+	return own
 }
 
 func convert(table delimited.Table) error {

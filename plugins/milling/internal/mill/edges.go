@@ -1,6 +1,9 @@
 package mill
 
-import "math"
+import (
+	"math"
+	"math/cmplx"
+)
 
 // edges is the cutter as the simulation steps it, with the surface that each piece of each tooth left.
 type edges struct {
@@ -31,6 +34,8 @@ type piece struct {
 
 type tooth struct {
 	angle, pitch float64
+	// back turns the first tooth's phasor into its own.
+	back complex128
 	// out is how far each piece stands out along its normal.
 	out []float64
 	// surface is by step and piece: how far along the normal the metal is gone, from where the cutter then was.
@@ -73,7 +78,7 @@ func newEdges(c *Cut, depth float64, ring int, yielding float64) *edges {
 	}
 	for i, t := range c.Teeth {
 		_, pitch := c.before(i, 1)
-		added := tooth{angle: t.Angle, pitch: pitch, surface: make([]float64, ring*len(e.pieces))}
+		added := tooth{angle: t.Angle, pitch: pitch, back: cmplx.Rect(1, -t.Angle), surface: make([]float64, ring*len(e.pieces))}
 		for _, p := range e.pieces {
 			added.out = append(added.out, c.outBy(i, p.lag)*p.sin)
 		}
@@ -102,14 +107,26 @@ type instant struct {
 	step int
 	// angle is the first tooth's, and sweep how far it turns in a step.
 	angle, sweep, speed float64
+	// phasor is the cosine and the sine of the angle.
+	phasor complex128
 	// along is the cutter's position on a stroke of that length.
 	along, length    float64
 	motion, velocity Vector
 	hardness         float64
 }
 
+// turnTo moves on to an angle, one sweep further. Between its exact values, the phasor turns by a short series.
+func (now *instant) turnTo(angle float64) {
+	if now.angle = angle; now.step%512 == 0 {
+		now.phasor = cmplx.Rect(1, angle)
+		return
+	}
+	x := now.sweep * now.sweep
+	now.phasor *= complex(1-x*(1.0/2-x*(1.0/24)), now.sweep*(1-x*(1.0/6-x*(1.0/120))))
+}
+
 // centred is an angle within half a turn of 0.
-func centred(angle float64) float64 { return angle - turn*math.Floor(angle/turn+0.5) }
+func centred(angle float64) float64 { return angle - turn*math.Floor(angle*(1/turn)+0.5) }
 
 func clamp(share float64) float64 {
 	if share > 1 {
@@ -132,7 +149,8 @@ func (e *edges) cut(now *instant) (force Vector, torque float64) {
 	e.angles[now.step&e.mask], e.travels[now.step&e.mask] = now.angle, now.along
 	for i := range e.teeth {
 		t := &e.teeth[i]
-		for e.angles[(t.behind+1)&e.mask] <= now.angle-t.pitch {
+		// Without the slack, rounding would make this loop run an erratic count of times, which is dear.
+		for e.angles[(t.behind+1)&e.mask] <= now.angle-t.pitch+1e-4*now.sweep {
 			t.behind++
 		}
 		if off := centred(now.angle - t.angle - e.middle); math.Abs(off) < e.half+margin*now.sweep {
@@ -153,11 +171,14 @@ func (e *edges) cutWith(t *tooth, now *instant, angle float64, force *Vector, to
 	share := (now.angle - t.pitch - e.angles[a]) / (e.angles[b] - e.angles[a])
 	fed := now.along - e.travels[a] - share*(e.travels[b]-e.travels[a])
 	older, newer, left := t.earlier[a*count:][:count], t.earlier[b*count:][:count], t.surface[now.step&e.mask*count:][:count]
-	sinTip, cosTip := math.Sincos(angle)
+	sinTip, cosTip, perSweep := imag(now.phasor*t.back), real(now.phasor*t.back), 1/now.sweep
 	top, law := e.depth-(now.motion.Z*e.cosTilt-now.motion.X*e.sinTilt), e.Law
 	for i := range e.pieces {
 		p := &e.pieces[i]
-		off, box := angle-p.middle, larger(now.sweep, p.spread)
+		off, box, perBox := angle-p.middle, now.sweep, perSweep
+		if p.spread > box {
+			box, perBox = p.spread, 1/p.spread
+		}
 		if off = math.Abs(off); off > math.Pi {
 			off = math.Abs(centred(off))
 		}
@@ -172,7 +193,7 @@ func (e *edges) cutWith(t *tooth, now *instant, angle float64, force *Vector, to
 		}
 		// A piece that is partly in the metal, over a step or along its length, counts by that part.
 		// That part has a chip, even where the middle has none.
-		weight := clamp((p.half-off)/box+0.5) - clamp(0.5-(p.half+off)/box) + clamp((p.half-turn+off)/box+0.5)
+		weight := clamp((p.half-off)*perBox+0.5) - clamp(0.5-(p.half+off)*perBox) + clamp((p.half-turn+off)*perBox+0.5)
 		facing := larger(normal.X*e.cosTilt+normal.Z*e.sinTilt, weight*box/2*p.sin*math.Abs(cos)*e.cosTilt)
 		chip := left[i] - older[i] - share*(newer[i]-older[i]) + fed*facing
 		if chip < 1e-12 {

@@ -3,6 +3,7 @@ package mill
 import (
 	"math"
 	"math/bits"
+	"math/cmplx"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -96,8 +97,10 @@ type simulation struct {
 	// next is a field, and not a local, so that the driver's pointer costs no allocation.
 	programmed, next Inputs
 	now              instant
-	time, deadline   float64
-	tally            *tally
+	// heavy turns the first tooth's phasor into that of the unbalance.
+	heavy          complex128
+	time, deadline float64
+	tally          *tally
 
 	stroke *Stroke
 	edges  *edges
@@ -109,7 +112,7 @@ type simulation struct {
 
 // Simulate cuts every stroke, with a fixed time step.
 func (j *Job) Simulate(pace Pace, driver Driver) (*Outcome, error) {
-	s := &simulation{Job: j, Pace: pace, driver: driver, programmed: j.Programmed(), shapes: make([]Vector, len(j.Structure.Modes))}
+	s := &simulation{Job: j, Pace: pace, driver: driver, programmed: j.Programmed(), heavy: cmplx.Rect(1, -j.UnbalanceAngle), shapes: make([]Vector, len(j.Structure.Modes))}
 	from, to := j.Span()
 	// Half a step keeps the samples off the angles at which the chip runs out.
 	s.state = State{Inputs: s.programmed, Position: from, Angle: j.Speed * pace.Step / 2, Motion: modal.NewMotion(j.Structure, pace.Step)}
@@ -141,6 +144,7 @@ func (s *simulation) cutStroke() error {
 		s.shapes[i] = vectorOf(shape)
 	}
 	s.now.angle = turn*s.state.Angle + stroke.Heading
+	s.now.phasor = cmplx.Rect(1, s.now.angle)
 	s.edges.reset(s.now.step, s.now.angle, s.state.Position-stroke.Position, turn*s.Slowest*s.Step)
 	s.tally.begin(stroke, s.now.angle)
 
@@ -168,7 +172,9 @@ func (s *simulation) drive() error {
 		}
 	}
 	s.next = s.programmed
-	s.next.Speed *= s.Variation.Factor(s.time + s.Step/2)
+	if s.Variation.Amplitude > 0 {
+		s.next.Speed *= s.Variation.Factor(s.time + s.Step/2)
+	}
 	if err := s.driver.Step(&s.state, &s.next); err != nil {
 		return err
 	}
@@ -192,7 +198,8 @@ func (s *simulation) advance() error {
 	state, now, motion := &s.state, &s.now, s.state.Motion
 	s.time, state.Position, state.Angle = s.time+s.Step, state.Position+state.FeedRate*s.Step, state.Angle+state.Speed*s.Step
 	now.speed, now.sweep, now.hardness = state.Speed, turn*state.Speed*s.Step, state.Hardening()
-	now.angle, now.along = turn*state.Angle+s.stroke.Heading, state.Position-s.stroke.Position
+	now.along = state.Position - s.stroke.Position
+	now.turnTo(turn*state.Angle + s.stroke.Heading)
 	if len(s.table) > 1 && now.step%8 == 0 {
 		s.followContact()
 	}
@@ -214,7 +221,7 @@ func (s *simulation) advance() error {
 		modes[i].Load += dot(shape, force)
 	}
 	if s.Unbalance > 0 {
-		sin, cos := math.Sincos(centred(now.angle - s.UnbalanceAngle))
+		sin, cos := imag(now.phasor*s.heavy), real(now.phasor*s.heavy)
 		whirl := s.Unbalance * turn * turn * now.speed * now.speed
 		for i, shape := range s.shapes[:len(s.Tool)] {
 			modes[i].Load += whirl * (sin*shape.X + cos*shape.Y)

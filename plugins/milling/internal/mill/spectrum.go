@@ -50,10 +50,13 @@ func (s *spectrum) add(v Vector) {
 	if s.sum, s.added = plus(s.sum, 1, v), s.added+1; s.added < s.steps {
 		return
 	}
-	if s.seen%s.every >= s.every-s.size && len(s.kept) < cap(s.kept) {
+	if s.seen >= s.every-s.size && len(s.kept) < cap(s.kept) {
 		s.kept = append(s.kept, scaled(s.sum, 1/float64(s.steps)))
 	}
 	s.sum, s.added, s.seen = Vector{}, 0, s.seen+1
+	if s.seen == s.every {
+		s.seen = 0
+	}
 }
 
 // curve is the amplitude over frequency. It is empty for a cut that is too short.

@@ -88,8 +88,8 @@ type tally struct {
 	// It counts if it lies wholly between these two places of the stroke.
 	start, stop float64
 	counts      bool
-	// drawing is true while Revolution is filled.
-	drawing bool
+	// drawing is true while Revolution is filled, and drawn once that is for good.
+	drawing, drawn bool
 
 	// The loads of each of the last teeth, and the angle at which the next one is due.
 	teeth []toothLoad
@@ -194,9 +194,10 @@ func (t *tally) endRevolution(now *instant) {
 	feed := t.stroke.Feed
 	// However short the stroke is, one revolution counts.
 	t.counts = now.along+feed > t.start && now.along < t.stop && (now.along >= t.start && now.along+feed <= t.stop || !t.Whole)
-	// Each revolution replaces the last, up to the middle.
-	if t.drawing = t.counts && (len(t.Revolution) == 0 || t.stroke.Position+now.along < (t.from+t.to)/2); t.drawing {
-		t.Revolution = t.Revolution[:0]
+	// The first revolution stands in, should none past the middle count.
+	past := t.stroke.Position+now.along >= (t.from+t.to)/2
+	if t.drawing = t.counts && (len(t.Revolution) == 0 || past && !t.drawn); t.drawing {
+		t.Revolution, t.drawn = t.Revolution[:0], past
 	}
 	*r, t.due, t.tooth = bin{}, t.ends, len(t.teeth)-1
 	t.ends += turn
