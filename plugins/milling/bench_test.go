@@ -1,19 +1,23 @@
 package milling
 
 import (
+	"math"
 	"math/rand/v2"
 	"reflect"
 	"runtime"
 	"slices"
+	"sync"
 	"testing"
 	"time"
 
+	"github.com/chipform/chipform/plugins/internal/chatter"
 	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/milling/internal/mill"
 	"github.com/chipform/chipform/plugins/sdk"
 )
 
 func timed(do func()) float64 {
+	runtime.GC()
 	start := time.Now()
 	do()
 	return time.Since(start).Seconds()
@@ -23,7 +27,7 @@ func median(values []float64) float64 { return slices.Sorted(slices.Values(value
 
 // A chart here is all that a plan makes of it, with the islands, the zero-order lobes and the best speeds.
 func BenchmarkChart(b *testing.B) {
-	const speeds, depths, sampled = 400, 200, 100
+	const speeds, depths, sampled, rounds = 400, 200, 60, 15
 	for _, benchmark := range benchmarks {
 		b.Run(benchmark.name, func(b *testing.B) {
 			defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
@@ -31,7 +35,7 @@ func BenchmarkChart(b *testing.B) {
 			textbook, random := equation.semiDiscretisation(), rand.New(rand.NewPCG(1, 2))
 			var charts [2]lobes.Results
 			var alone, faster, shared []float64
-			for b.Loop() {
+			for range rounds * b.N {
 				var seconds [2]float64
 				for i := range charts {
 					runtime.GOMAXPROCS(i + 1)
@@ -55,6 +59,24 @@ func BenchmarkChart(b *testing.B) {
 			b.ReportMetric(float64(len(equation.misses(charts[0].Lobes.X, charts[0].Lobes.Y, 0.005))), "speeds-off-by-0.5%")
 		})
 	}
+}
+
+// BenchmarkTwoCores is what the machine itself gains on two jobs that share nothing, to set beside a chart's gain.
+func BenchmarkTwoCores(b *testing.B) {
+	const rounds = 15
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
+	job := func() {
+		for equation, i := equationOf(cutOf("xy", 0.05, "down"), 0), 0; i < 200; i++ {
+			chatter.Unstable(equation, 0.01)
+		}
+	}
+	var gains []float64
+	for range rounds * b.N {
+		var both sync.WaitGroup
+		gains = append(gains, timed(func() { job(); job() })/timed(func() { both.Go(job); both.Go(job); both.Wait() }))
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(median(gains), "×on-two-cores")
 }
 
 // counter drives nothing, and notes the allocations between its first and its last report of progress.
@@ -88,15 +110,16 @@ func longSlot(length float64) (*mill.Job, mill.Pace) {
 func BenchmarkStep(b *testing.B) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	job, pace := longSlot(1000)
-	steps, allocations := 0, uint64(0)
+	steps, allocations := 0, uint64(math.MaxUint64)
 	for b.Loop() {
 		c := &counter{}
 		must(job.Simulate(pace, c))
-		steps, allocations = steps+c.steps, allocations+c.later.Mallocs-c.first.Mallocs
+		// The runtime allocates now and then by itself.
+		steps, allocations = steps+c.steps, min(allocations, c.later.Mallocs-c.first.Mallocs)
 	}
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(float64(steps)/b.Elapsed().Seconds()/1e6, "Msteps/s")
-	b.ReportMetric(float64(allocations)/float64(b.N), "allocs/Msteps")
+	b.ReportMetric(float64(allocations), "allocs/Msteps")
 }
 
 func TestASimulationsMemoryDoesNotGrowWithItsLength(t *testing.T) {

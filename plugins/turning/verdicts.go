@@ -74,7 +74,7 @@ func (o *operation) showBuckling(push, load float64) {
 func (o *operation) showStop(stopped *cut.Stopped) string {
 	where := fmt.Sprintf("at %s in pass %d", si.Text(si.Rounded(stopped.State.Position/si.MM), "mm"), stopped.State.Pass)
 	if stopped.RanAway {
-		return sheet.ShowRunaway(o.call, o.toleranced || o.Machine.Spindle.Limited(), stopped.Done, where)
+		return sheet.ShowRunaway(o.call, o.toleranced || o.Machine.Limited(), stopped.Done, where)
 	}
 	return sheet.ShowStop(o.call, stopped.Aborted, stopped.Done, where)
 }

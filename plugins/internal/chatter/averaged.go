@@ -30,7 +30,7 @@ func NewResponse(poles []Pole, shortestDelay float64) *Response {
 	for _, p := range poles {
 		top = max(top, 2*imag(p.P))
 	}
-	top += 4 * math.Pi / shortestDelay
+	top, r.values = top+4*math.Pi/shortestDelay, make([]ComplexMatrix, 0, 200*len(poles))
 	for omega := 0.0; omega < top; {
 		full, nearest := Receptance(poles, complex(0, omega)), top
 		var packed ComplexMatrix
@@ -64,7 +64,7 @@ func (e Averaged) Safe(depth float64) bool {
 	return e.peak*(2*c.Regeneration.norm(e.axes.mask())+c.Stiffness.norm(e.axes.mask())) < 1
 }
 
-// Growth's Rate is the regeneration over that which would be on the limit, less 1.
+// Growth has a Rate that is the regeneration over that which would be on the limit, less 1.
 func (e Averaged) Growth(depth float64) Growth {
 	gain, _ := e.worst(depth)
 	return Growth{Rate: gain - 1, Flip: math.NaN()}

@@ -117,7 +117,7 @@ func (s *searcher) doubt() (float64, bool) {
 		if depth, found := dip(three, rate); found {
 			return depth, true
 		}
-		if depth, found := dip(three, flip); found && !(a.unstable() && b.unstable()) {
+		if depth, found := dip(three, flip); found && min(a.Rate, b.Rate) <= 0 {
 			return depth, true
 		}
 	}

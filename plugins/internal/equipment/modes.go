@@ -133,7 +133,7 @@ func bodyOf(modes []Mode) (body Body) {
 	return body
 }
 
-// Cantilever returns the tip's first modes, in two directions. None is above the given frequency but the first.
+// Cantilever returns the tip's first modes, in two directions. None but the first is above HighestFrequency.
 func Cantilever(b beam.Beam, density, damping float64, axes ...int) (body Body) {
 	// With a support and no load, a beam cannot buckle.
 	modes, _ := b.Modes(density, 2)
@@ -147,7 +147,7 @@ func Cantilever(b beam.Beam, density, damping float64, axes ...int) (body Body) 
 	return body
 }
 
-// HighestFrequency, in Hz, is that above which a computed mode is dropped. The flank's rubbing damps such short waves.
+// HighestFrequency is that, in Hz, above which a computed mode is dropped. The flank's rubbing damps such short waves.
 const HighestFrequency = 12e3
 
 // Body is the tool's modes at its tip.

@@ -55,11 +55,10 @@ func (a *assembly) add(state bool) int {
 	return len(a.rows) - 1
 }
 
-func (a *assembly) signal(name string) int {
+func (a *assembly) declare(name string) {
 	if _, known := a.signals[name]; !known {
 		a.signals[name] = a.add(false)
 	}
-	return a.signals[name]
 }
 
 // assemble returns A and B of x′ = A·x + B·loads. An accelerometer feels a load at once, so B reaches into the loops too.
@@ -70,8 +69,8 @@ func (s *Structure) assemble(responses []signal.Response) (system, loads *mat.De
 	}
 	spans, fastest := map[string]float64{}, s.fastestUnder(responses)
 	for _, r := range responses {
-		a.signal(r.Input)
-		a.signal(r.Output)
+		a.declare(r.Input)
+		a.declare(r.Output)
 		for _, term := range r.Transfer.Numerator {
 			spans[r.Input] = max(spans[r.Input], term.Delay)
 		}
