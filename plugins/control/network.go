@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/chipform/chipform/plugins/control/internal/linear"
+	"github.com/chipform/chipform/plugins/internal/linear"
 	"github.com/chipform/chipform/schemas/signal"
 )
 

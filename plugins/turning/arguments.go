@@ -2,6 +2,7 @@ package turning
 
 import (
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/fixture"
 	"github.com/chipform/chipform/plugins/internal/harness"
 	"github.com/chipform/chipform/plugins/internal/lobes"
 )
@@ -20,27 +21,12 @@ type conditions struct {
 
 	Clearance float64 `json:"clearance" unit:"mm" default:"0" range:"[0,1000]" doc:"The air that the tool feeds through before each pass."`
 
-	Holding         *equipment.Holding `json:"holding" choices:"chuck,centers,chuck_center,chuck_pivot,two_chucks" doc:"How the shaft is held for this cut, in place of the workpiece's own holding."`
-	Tension         *float64           `json:"tension" unit:"N" range:"[-1e8,1e8]" doc:"The tailstock's pull, which stiffens the shaft; below 0, its push. Needs chuck_pivot or two_chucks."`
-	Eccentricity    *float64           `json:"eccentricity" unit:"mm" range:"[-1000,1000]" doc:"How far off the axis the tension acts. Above 0, its moment works against the radial force. Needs chuck_pivot."`
-	TailstockThrust *float64           `json:"tailstock_thrust" unit:"N" range:"[0,1e8]" doc:"The force of the tail centre, which softens the shaft. Needs centers or chuck_center."`
-	SteadyRests     []steadyRest       `json:"steady_rest" doc:"A rest at a fixed place."`
-	FollowerRest    *followerRest      `json:"follower_rest" doc:"A rest that moves with the tool."`
-	Force           *force             `json:"force" doc:"The force law, in place of the material library's."`
+	fixture.Holds
+	Force *force `json:"force" doc:"The force law, in place of the material library's."`
 
 	Vibration bool `json:"vibration" doc:"Adds the masses of shaft and tool to the simulation, so that it can chatter. The chatter limit does not need it."`
 	lobes.Arguments
 	harness.Blocks
-}
-
-type steadyRest struct {
-	Position  float64  `json:"position" unit:"mm" range:"[0,)" doc:"From the headstock end."`
-	Stiffness *float64 `json:"stiffness" unit:"N/µm" range:"[0.001,)" doc:"Across the axis. Left out, it is rigid."`
-}
-
-type followerRest struct {
-	Offset    float64  `json:"offset" unit:"mm" default:"0" doc:"How far behind the tool, toward the tail, it touches. Below 0 it runs ahead."`
-	Stiffness *float64 `json:"stiffness" unit:"N/µm" range:"[0.001,)" doc:"Across the axis. Left out, it is rigid."`
 }
 
 type force struct {

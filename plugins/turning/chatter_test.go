@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/chipform/chipform/plugins/internal/contour"
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/sdk"
@@ -24,7 +25,7 @@ func ringing(modes ...equipment.LatheMode) longitudinal {
 }
 
 func limitsOf(l longitudinal) lobes.Results {
-	o := must(l.layOut(&sdk.Call{}, outside))
+	o := must(l.layOut(&sdk.Call{}, contour.Outside))
 	var results lobes.Results
 	if err := o.judgeChatter(&sdk.Simulation{}, &results, o.prepare(nil)); err != nil {
 		panic(err)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/chipform/chipform/core"
 	"github.com/chipform/chipform/plugins/control"
+	"github.com/chipform/chipform/plugins/internal/contour"
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/shop"
@@ -98,7 +99,7 @@ func cost(length float64, programs []signal.Program) (steps, seconds, allocation
 	l := slender(2000, 125, 1)
 	l.From, l.To = new(0.0), &length
 	l.Speed, l.Tool, l.Force = new(1000.0), equipment.Insert{EnteringAngle: 95, NoseRadius: 0.8}, &force{Kienzle: equipment.Kienzle{KC: new(1707.0), MC: new(0.28)}}
-	step, _, _ := must(l.layOut(&sdk.Call{}, outside)).timing(programs)
+	step, _, _ := must(l.layOut(&sdk.Call{}, contour.Outside)).timing(programs)
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
 	start := time.Now()

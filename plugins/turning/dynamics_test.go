@@ -10,7 +10,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chipform/chipform/plugins/internal/contour"
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/regenerative"
 	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
@@ -22,7 +24,7 @@ func TestTheForceBuildsUpRevolutionByRevolution(t *testing.T) {
 	for _, axial := range []float64{20, 2, 0.4} {
 		l, b := springy(1e6, axial), axialRatio*kc*2/(axial*1e3)
 		got, final, risen := turn(l), kc*2*0.2, 0.0
-		must(must(l.layOut(&sdk.Call{}, outside)).job.Simulate(period/steps, &script{do: func(step int, state *cut.State, _ *cut.Inputs) {
+		must(must(l.layOut(&sdk.Call{}, contour.Outside)).job.Simulate(period/steps, &script{do: func(step int, state *cut.State, _ *cut.Inputs) {
 			if step%steps == 0 && step > 0 && step < 8*steps {
 				near(t, "the force", state.Forces.Cutting, final*(1-math.Pow(b/(1+b), float64(step/steps))), 1e-5)
 			}
@@ -48,12 +50,12 @@ func TestLinearResponsesAgainstTheSimulation(t *testing.T) {
 	l.Workpiece = shaftOf(equipment.ChuckPivot, equipment.Section{To: 8, Diameter: 9000})
 	l.Workpiece.Rigid, l.Tool, l.Feed = true, equipment.Insert{EnteringAngle: 60, NoseRadius: 0.8}, 0.1
 	l.Force = &force{ChipLag: new(0.004), Handbook: []handbook{{Component: "cutting", C: 300, X: 1, Y: 0.75, N: -0.15, K: 1}}}
-	along := must(l.layOut(&sdk.Call{}, outside)).operation
+	along := must(l.layOut(&sdk.Call{}, contour.Outside)).operation
 	plunge := must(facing{setup: l.setup, Tool: l.Tool, Depth: 2, Diameter: new(8984.0), conditions: l.conditions}.layOut(&sdk.Call{}))
 	for _, o := range []*operation{along, plunge} {
 		station := must(o.model(true)).Stations[0]
 		for _, port := range o.inputs() {
-			if slices.Contains(linearInputs[:5], port.Name) {
+			if slices.Contains(regenerative.Inputs[:5], port.Name) {
 				compareWithSine(t, o, port, station.Responses)
 			}
 		}
@@ -93,7 +95,7 @@ func compareWithSine(t *testing.T, o *operation, port input, responses []signal.
 func TestTheStaticGainOfTheTailstock(t *testing.T) {
 	l := slender(300, 30, 0.05)
 	l.Workpiece.Holding, l.Tension, l.Eccentricity = equipment.ChuckPivot, new(200.0), new(0.5)
-	o := must(l.layOut(&sdk.Call{}, outside))
+	o := must(l.layOut(&sdk.Call{}, contour.Outside))
 	station, compared := must(o.model(true)).Stations[6], 0
 	for _, response := range station.Reduced {
 		if nudge := map[string]float64{"tension": 1, "eccentricity": 0.01}[response.Input]; nudge > 0 && response.Output == "radius_error" {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/chipform/chipform/plugins/internal/beam"
+	"github.com/chipform/chipform/plugins/internal/contour"
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/internal/optional"
@@ -69,8 +70,8 @@ func (f facing) layOut(call *sdk.Call) (*operation, error) {
 	switch through := stop == end.Bore; {
 	case stop >= end.Diameter:
 		return nil, sdk.Invalid("diameter", "Nothing to cut", "The shaft is %s at its tail, so the tool would stop before it touches. Lower the diameter.", si.Text(end.Diameter, "mm"))
-	case through && o.holding != equipment.Chuck:
-		return nil, sdk.Invalid("holding", "Face is not free", `%q holds the tail, so the tool cannot cross the whole face. Give the diameter to stop at, or set holding = "chuck" in this process.`, o.holding)
+	case through && o.held.Holding != equipment.Chuck:
+		return nil, sdk.Invalid("holding", "Face is not free", `%q holds the tail, so the tool cannot cross the whole face. Give the diameter to stop at, or set holding = "chuck" in this process.`, o.held.Holding)
 	case stop == 0 && f.CuttingSpeed != nil && f.Machine.MaxSpeed == nil:
 		return nil, sdk.Invalid("cutting_speed", "Speed has no limit", "At a constant cutting speed the spindle runs away toward the centre. Give %s a max_speed, or give speed.", f.Machine.Address)
 	case through:
@@ -136,10 +137,11 @@ func (f facing) Simulate(call *sdk.Call, simulation *sdk.Simulation) (results fa
 		sheet.AtMost("tolerance", f.Tolerance, "Face with less depth or feed, or add a spring pass."))
 	o.showFinish(f.finish, results.FormError, results.Roughness)
 	results.cutResults = o.report(outcome)
-	o.draw(o.after, outside, nil, nil, 0)
-	o.plotError("Length error across the face", schemas.Axis{Label: "diameter", Unit: "mm"}, []schemas.Curve{*curve}, f.Tolerance)
+	contour.Draw(call, &o.held, o.after, contour.Outside, nil, nil, 0)
+	contour.PlotError(call, "Length error across the face", schemas.Axis{Label: "diameter", Unit: "mm"}, []schemas.Curve{*curve}, f.Tolerance)
 	o.plotLoads(outcome)
 	results.vibrationResults = o.showVibration(outcome)
 	err = o.judgeChatter(simulation, &results.Results, nil)
+	results.Part = o.leave(results.Part, results.CycleTime, nil)
 	return results, err
 }

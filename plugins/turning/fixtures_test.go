@@ -50,7 +50,7 @@ func turn(l longitudinal, programs ...signal.Program) cylinderResults {
 	return must(turning{l}.Simulate(&sdk.Call{}, &sdk.Simulation{Programs: programs}))
 }
 
-func (r sizeResults) at(position float64) float64 {
+func (r cylinderResults) at(position float64) float64 {
 	return equipment.ErrorAt(&r.DiameterError, position)
 }
 

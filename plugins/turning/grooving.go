@@ -5,10 +5,10 @@ import (
 	"slices"
 
 	"github.com/chipform/chipform/plugins/internal/beam"
+	"github.com/chipform/chipform/plugins/internal/contour"
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/internal/optional"
-	"github.com/chipform/chipform/plugins/internal/sheet"
 	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
@@ -41,7 +41,7 @@ type grooving struct {
 }
 
 type grooveResults struct {
-	sizeResults
+	contour.Size
 	cutResults
 	lobes.Results
 	vibrationResults
@@ -128,15 +128,15 @@ func (g grooving) Simulate(call *sdk.Call, simulation *sdk.Simulation) (results 
 	oversize := si.Nanometres(2 * outcome.Short / si.MM)
 	floor.DiameterError = &schemas.Curve{X: []float64{floor.From, floor.To}, Y: []float64{oversize, oversize}}
 	cuts := []schemas.Curve{*floor.DiameterError}
-	results.Part, results.sizeResults = o.part(sections), sizeOf(cuts)
+	results.Part, results.Size = o.part(sections), contour.SizeOf(cuts)
 	results.WorstPosition = g.Position
 
-	sheet.Show(o.call, schemas.Figure{Name: "diameter_error", Label: "diameter error", Value: &results.MaxDiameterError, Unit: "mm", Display: "µm", Note: "at the floor, after the dwell"},
-		sheet.AtMost("tolerance", g.Tolerance, "Raise dwell_revolutions, lower the feed, or support the shaft near the groove."))
+	results.Show(call, g.Tolerance, "at the floor, after the dwell", "Raise dwell_revolutions, lower the feed, or support the shaft near the groove.")
 	results.cutResults = o.report(outcome)
-	o.draw(sections, outside, cuts, g.Tolerance, g.Position)
+	contour.Draw(call, &o.held, sections, contour.Outside, cuts, g.Tolerance, g.Position)
 	o.plotLoads(outcome)
 	results.vibrationResults = o.showVibration(outcome)
 	err = o.judgeChatter(simulation, &results.Results, nil)
+	results.Part = o.leave(results.Part, results.CycleTime, cuts)
 	return results, err
 }

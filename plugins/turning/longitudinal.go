@@ -1,8 +1,8 @@
 package turning
 
 import (
+	"github.com/chipform/chipform/plugins/internal/contour"
 	"github.com/chipform/chipform/plugins/internal/equipment"
-	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 )
@@ -57,30 +57,30 @@ type (
 )
 
 func (t turning) Model(call *sdk.Call, stations bool) (schemas.Model, error) {
-	return modelOf(stations)(t.layOut(call, outside))
+	return modelOf(stations)(t.layOut(call, contour.Outside))
 }
 
 func (b boring) Model(call *sdk.Call, stations bool) (schemas.Model, error) {
-	return modelOf(stations)(b.layOut(call, inside))
+	return modelOf(stations)(b.layOut(call, contour.Inside))
 }
 
 func (t turning) Probe(call *sdk.Call, questions []schemas.Question) ([]schemas.Answer, error) {
-	return answersTo(questions)(t.layOut(call, outside))
+	return answersTo(questions)(t.layOut(call, contour.Outside))
 }
 
 func (b boring) Probe(call *sdk.Call, questions []schemas.Question) ([]schemas.Answer, error) {
-	return answersTo(questions)(b.layOut(call, inside))
+	return answersTo(questions)(b.layOut(call, contour.Inside))
 }
 
 func (t turning) Simulate(call *sdk.Call, simulation *sdk.Simulation) (cylinderResults, error) {
-	return t.simulate(call, simulation, outside)
+	return t.simulate(call, simulation, contour.Outside)
 }
 
 func (b boring) Simulate(call *sdk.Call, simulation *sdk.Simulation) (cylinderResults, error) {
-	return b.simulate(call, simulation, inside)
+	return b.simulate(call, simulation, contour.Inside)
 }
 
-func (l longitudinal) simulate(call *sdk.Call, simulation *sdk.Simulation, wall wall) (results cylinderResults, err error) {
+func (l longitudinal) simulate(call *sdk.Call, simulation *sdk.Simulation, wall contour.Wall) (results cylinderResults, err error) {
 	route, err := l.layOut(call, wall)
 	if err != nil {
 		return results, err
@@ -93,17 +93,18 @@ func (l longitudinal) simulate(call *sdk.Call, simulation *sdk.Simulation, wall 
 		return results, err
 	}
 	sections, cuts := route.cutSections(outcome)
-	results.Part, results.sizeResults = route.part(sections), sizeOf(cuts)
-	results.formResults = formOf(cuts)
+	results.Part, results.Size = route.part(sections), contour.SizeOf(cuts)
+	results.Form = contour.FormOf(cuts)
 	results.Roughness = route.roughness(outcome, l.Tool)
 
-	route.showSize(results.sizeResults, l.Tolerance, results.FormShape+", worst at "+si.Text(si.Rounded(results.WorstPosition), "mm"))
+	results.Show(call, l.Tolerance, results.Worst(results.Size), "Cut the last pass with less depth or feed, add a spring pass, or support the shaft better.")
 	route.showFinish(l.finish, results.FormError, results.Roughness)
 	results.cutResults = route.report(outcome)
-	route.draw(sections, wall, cuts, l.Tolerance, results.WorstPosition)
-	route.plotError("Diameter error along the part", alongTheShaft, cuts, l.Tolerance)
+	contour.Draw(call, &route.held, sections, wall, cuts, l.Tolerance, results.WorstPosition)
+	contour.PlotError(call, "Diameter error along the part", contour.AlongTheShaft, cuts, l.Tolerance)
 	route.plotLoads(outcome)
 	results.vibrationResults = route.showVibration(outcome)
 	err = route.judgeChatter(simulation, &results.Results, nil)
+	results.Part = route.leave(results.Part, results.CycleTime, cuts)
 	return results, err
 }

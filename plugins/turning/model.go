@@ -2,7 +2,9 @@ package turning
 
 import (
 	"fmt"
+	"math"
 
+	"github.com/chipform/chipform/plugins/internal/regenerative"
 	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas"
@@ -56,7 +58,7 @@ func (o *operation) model(withStations bool) (schemas.Model, error) {
 			if err != nil {
 				return model, explain(err)
 			}
-			model.Stations = append(model.Stations, o.station(travel, &state, linear, linearInputs, ports))
+			model.Stations = append(model.Stations, o.station(travel, &state, linear, regenerative.Inputs, ports))
 		}
 		if err := o.call.Progress(float64(n)/float64(len(o.job.Passes)), "modelling"); err != nil {
 			return model, err
@@ -67,17 +69,21 @@ func (o *operation) model(withStations bool) (schemas.Model, error) {
 	return model, err
 }
 
-func (o *operation) station(travel float64, state *cut.State, linear cut.Linear, wanted []string, ports ports) schemas.Station {
-	b := linear.RelativeStiffness()
-	slow, fast := cut.TimeConstants(b, linear.Period)
+func (o *operation) station(travel float64, state *cut.State, linear regenerative.Cut, wanted []string, ports ports) schemas.Station {
 	station := schemas.Station{
-		Place: schemas.Place{Pass: state.Pass, Position: si.In(si.MM, state.Position), Travel: si.In(si.MM, travel)}, Period: linear.Period, Operating: ports.Values(state, &state.Inputs),
-		Parameters: map[string]float64{
-			"relative_stiffness": b, "slow_time_constant": slow, "fast_time_constant": fast,
-			"clearance": o.Clearance, "programmed_depth": si.In(si.MM, o.job.Passes[state.Pass-1].StretchAt(travel).Depth),
-		},
+		Place: schemas.Place{Pass: state.Pass, Position: si.In(si.MM, state.Position), Travel: si.In(si.MM, travel)}, Operating: ports.Values(state, &state.Inputs),
+		Parameters: map[string]float64{"clearance": o.Clearance, "programmed_depth": si.In(si.MM, o.job.Passes[state.Pass-1].StretchAt(travel).Depth)},
 	}
-	station.Responses, station.Reduced = o.responses(state, linear, wanted, ports)
+	arm, sign := state.CuttingSpeed/state.Speed, 1.0
+	if o.job.Inside {
+		sign = -1
+	}
+	regenerative.Describe(&station, linear, ports, wanted, func(a regenerative.Answer) map[string]regenerative.Polynomial {
+		return map[string]regenerative.Polynomial{
+			"cutting_force": a.Cutting, "radial_force": a.Radial, "axial_force": a.Axial, "deflection": a.Deflection, "radius_error": a.Deflection.Scaled(sign),
+			"torque": a.Cutting.Scaled(arm / (2 * math.Pi)), "power": a.Cutting.Scaled(state.CuttingSpeed).Plus(state.Forces.Cutting*arm, a.Speed),
+		}
+	})
 	return station
 }
 
@@ -118,7 +124,7 @@ func (o *operation) answer(question schemas.Question, ports ports) schemas.Answe
 		return schemas.Answer{Reason: err.Error()}
 	}
 	if scale, off := question.Scales["relative_stiffness"]; off {
-		linear.Along, linear.Lean = scale*linear.Along, scale*linear.Lean
+		linear = linear.Stiffened(scale)
 	}
 	return schemas.Answer{Station: o.station(travel, &state, linear, question.Linear, ports)}
 }

@@ -4,35 +4,18 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/chipform/chipform/plugins/internal/contour"
 	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas"
 )
-
-var alongTheShaft = schemas.Axis{Label: "position from the headstock", Unit: "mm"}
-
-func (o *operation) plotError(title string, x schemas.Axis, cuts []schemas.Curve, tolerance *float64) {
-	plot := schemas.Plot{Title: title, X: x, Y: schemas.Axis{Label: "error", Unit: "mm", Display: "µm"}}
-	last := cuts[len(cuts)-1]
-	from, to := cuts[0].X[0], last.X[len(last.X)-1]
-	if tolerance != nil {
-		plot.Series = append(plot.Series, schemas.Series{
-			Label: "tolerance", Style: schemas.Band, X: []float64{from, to, to, from}, Y: []float64{*tolerance, *tolerance, -*tolerance, -*tolerance},
-		})
-	}
-	plot.Series = append(plot.Series, schemas.Series{Style: schemas.Reference, X: []float64{from, to}, Y: []float64{0, 0}})
-	for _, curve := range cuts {
-		plot.Series = append(plot.Series, schemas.Series{Label: "error", Style: schemas.Line, X: curve.X, Y: curve.Y})
-	}
-	o.call.Plot(plot)
-}
 
 // along is the axis of a plot over a pass, and where on it a travel lies.
 func (o *operation) along(pass *cut.Pass) (schemas.Axis, func(travel float64) float64) {
 	if o.job.Plunge {
 		return schemas.Axis{Label: "diameter at the tool", Unit: "mm"}, func(travel float64) float64 { return si.In(si.MM, 2*(pass.Stretches[0].Radius-travel)) }
 	}
-	return alongTheShaft, func(travel float64) float64 { return si.In(si.MM, o.job.Position(pass, travel)) }
+	return contour.AlongTheShaft, func(travel float64) float64 { return si.In(si.MM, o.job.Position(pass, travel)) }
 }
 
 // plotLoads draws the forces of the heaviest pass, and what gives way under them.

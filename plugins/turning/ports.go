@@ -3,7 +3,8 @@ package turning
 import (
 	"math"
 
-	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/beam"
+	"github.com/chipform/chipform/plugins/internal/fixture"
 	"github.com/chipform/chipform/plugins/internal/harness"
 	"github.com/chipform/chipform/plugins/internal/modal"
 	"github.com/chipform/chipform/plugins/internal/optional"
@@ -46,13 +47,7 @@ func (o *operation) inputs() []input {
 	if o.takesAllowance {
 		inputs = append(inputs, harness.In(signal.Port{Name: "allowance", Unit: "mm", Additive: true}, si.MM, func(in *cut.Inputs) *float64 { return &in.Allowance }))
 	}
-	if o.grips() {
-		inputs = append(inputs, harness.In(signal.Port{Name: "tension", Unit: "N", Min: new(-0.9 * o.job.BucklingLoad()), Safe: new(0.0)}, 1, func(in *cut.Inputs) *float64 { return &in.Tension }))
-	}
-	if o.holding == equipment.ChuckPivot {
-		inputs = append(inputs, harness.In(signal.Port{Name: "eccentricity", Unit: "mm"}, si.MM, func(in *cut.Inputs) *float64 { return &in.Eccentricity }))
-	}
-	return inputs
+	return append(inputs, fixture.Inputs(&o.held, o.job.BucklingLoad(), func(in *cut.Inputs) *beam.Pull { return &in.Pull })...)
 }
 
 // outputs are also the columns of a trace, after the time.
@@ -87,7 +82,7 @@ func (o *operation) outputs() []output {
 			return 0
 		}),
 	}
-	if o.grips() {
+	if o.held.Grips() {
 		outputs = append(outputs, harness.Out(port("tension", "N"), 1, func(s *cut.State) float64 { return s.Tension }))
 	}
 	return outputs

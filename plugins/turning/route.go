@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"github.com/chipform/chipform/plugins/internal/beam"
+	"github.com/chipform/chipform/plugins/internal/contour"
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/fixture"
 	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/sdk"
@@ -14,48 +16,26 @@ import (
 	"github.com/chipform/chipform/schemas"
 )
 
-// wall is the surface that is cut. Its value is how the diameter changes with
-// the metal on it.
-type wall float64
-
-const (
-	outside wall = 1
-	inside  wall = -1
-)
-
-// of returns the wall's nominal diameter and its error in a section.
-func (w wall) of(s *equipment.Section) (*float64, **schemas.Curve) {
-	if w == inside {
-		return &s.Bore, &s.BoreError
-	}
-	return &s.Diameter, &s.DiameterError
-}
-
-func (w wall) size(s equipment.Section) float64 {
-	size, _ := w.of(&s)
-	return *size
-}
-
 // route is the passes of a cut along the axis. Its zones are the sections of
 // the shaft, split at the ends of the cut. Lengths are in mm.
 type route struct {
 	*operation
-	wall     wall
+	wall     contour.Wall
 	from, to float64
 }
 
-func (l longitudinal) layOut(call *sdk.Call, w wall) (*route, error) {
+func (l longitudinal) layOut(call *sdk.Call, w contour.Wall) (*route, error) {
 	o, err := newOperation(call, l.setup, l.conditions)
 	if err != nil {
 		return nil, err
 	}
 	r := &route{operation: o, wall: w}
-	o.job.Inside = w == inside
-	if r.from, r.to, err = l.span(); err != nil {
+	o.job.Inside = w == contour.Inside
+	if r.from, r.to, err = fixture.Span(l.From, l.To, l.Workpiece.Length); err != nil {
 		return nil, err
 	}
 	r.after = equipment.Split(l.Workpiece.Sections, r.from, r.to)
-	if w == inside {
+	if w == contour.Inside {
 		if err := r.checkBoring(l.Tool); err != nil {
 			return nil, err
 		}
@@ -70,25 +50,6 @@ func (l longitudinal) layOut(call *sdk.Call, w wall) (*route, error) {
 	return r, o.mount(l.Tool, l.finish)
 }
 
-func (l longitudinal) span() (from, to float64, err error) {
-	length := l.Workpiece.Length
-	if (l.From == nil) != (l.To == nil) {
-		return 0, 0, sdk.Invalid("", "Range has one end", "One end alone could mean either side of it. Give both from and to; the shaft runs from 0 mm to %s.", si.Text(length, "mm"))
-	}
-	from, to = optional.Or(l.From, 0), optional.Or(l.To, length)
-	path := "to"
-	if from > to {
-		from, to, path = to, from, "from"
-	}
-	switch {
-	case to > length+equipment.Coincident:
-		return 0, 0, sdk.Invalid(path, "Cut beyond the shaft", "The shaft ends at %s, and the cut reaches %s. Measure it from the headstock end.", si.Text(length, "mm"), si.Text(to, "mm"))
-	case to-from < 0.001:
-		return 0, 0, sdk.Invalid(path, "Empty range", "from and to are the same place. Move one; for a plunge, use a grooving process.")
-	}
-	return from, min(to, length), nil
-}
-
 func (r *route) covers(s equipment.Section) bool {
 	middle := (s.From + s.To) / 2
 	return r.from < middle && middle < r.to
@@ -98,7 +59,7 @@ func (r *route) travelTo(position float64) float64 { return (r.to - position) * 
 
 // stockOf turns the error that an earlier process left into metal over travel.
 func (r *route) stockOf(s equipment.Section) (stock cut.Profile) {
-	if _, curve := r.wall.of(&s); *curve != nil {
+	if _, curve := r.wall.Of(&s); *curve != nil {
 		for i, position := range slices.Backward((*curve).X) {
 			stock.Travel, stock.Value = append(stock.Travel, r.travelTo(position)), append(stock.Value, float64(r.wall)*(*curve).Y[i]*si.MM/2)
 		}
@@ -107,8 +68,8 @@ func (r *route) stockOf(s equipment.Section) (stock cut.Profile) {
 }
 
 func (r *route) checkBoring(tool equipment.Insert) error {
-	if r.holding != equipment.Chuck {
-		return sdk.Invalid("holding", "Bore is not open", `A boring bar enters at the tail, which %q closes. Set holding = "chuck" in this process, with a steady rest if the shaft is long.`, r.holding)
+	if r.held.Holding != equipment.Chuck {
+		return sdk.Invalid("holding", "Bore is not open", `A boring bar enters at the tail, which %q closes. Set holding = "chuck" in this process, with a steady rest if the shaft is long.`, r.held.Holding)
 	}
 	for _, s := range r.after {
 		switch {
@@ -123,7 +84,7 @@ func (r *route) checkBoring(tool equipment.Insert) error {
 		return sdk.Invalid("tool", "Bar too short", "The cut goes %s into the shaft, and the bar's overhang is %s. Use a longer bar.", si.Text(reach, "mm"), si.Text(tool.Bar.Overhang, "mm"))
 	}
 	if tool.Bar == nil {
-		r.stiffness(nil, 0, tool.Address+".bar")
+		fixture.Stiffness(r.call, nil, 0, tool.Address+".bar")
 	}
 	return nil
 }
@@ -138,7 +99,7 @@ func (r *route) addPasses(l longitudinal) error {
 		before, after := r.after, slices.Clone(r.after)
 		pass := cut.Pass{Origin: r.to * si.MM, Spring: n >= passes, Shape: r.shapeBetween(before, after)}
 		for zone, s := range slices.Backward(before) {
-			size, _ := r.wall.of(&after[zone])
+			size, _ := r.wall.Of(&after[zone])
 			next := *size
 			if !pass.Spring {
 				next = target(*size, n+1)
@@ -185,7 +146,7 @@ func (r *route) share(l longitudinal) (passes int, target func(size float64, n i
 	stock := math.Inf(-1)
 	for _, s := range r.after {
 		if r.covers(s) {
-			stock = max(stock, sign*(r.wall.size(s)-*l.Diameter)/2)
+			stock = max(stock, sign*(r.wall.Size(s)-*l.Diameter)/2)
 		}
 	}
 	if stock < -equipment.Coincident {
@@ -222,7 +183,7 @@ func (r *route) shapeBetween(before, after []equipment.Section) func(float64) []
 
 func (r *route) warnOfRests() {
 	for i, rest := range r.SteadyRests {
-		if r.wall == outside && r.from < rest.Position && rest.Position < r.to {
+		if r.wall == contour.Outside && r.from < rest.Position && rest.Position < r.to {
 			r.call.Warn(fmt.Sprintf("steady_rest[%d].position", i), "Rest in the tool's path",
 				"The tool passes this rest at %s, and the plan takes it to stay in contact. Make sure that the carriage clears it, or cut each side in a process of its own.", si.Text(rest.Position, "mm"))
 		}
@@ -239,7 +200,7 @@ func (r *route) cutSections(outcome *cut.Outcome) (sections []equipment.Section,
 			curve.X, curve.Y = append(curve.X, min(max(si.In(1, r.to-travel/si.MM), s.From), s.To)), append(curve.Y, si.In(si.MM, 2*float64(r.wall)*left.Value[i]))
 		}
 		curve.X[0], curve.X[len(curve.X)-1] = s.From, s.To
-		_, field := r.wall.of(s)
+		_, field := r.wall.Of(s)
 		*field, cuts = &curve, append(cuts, curve)
 	}
 	return sections, cuts

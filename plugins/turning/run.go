@@ -4,8 +4,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/chipform/chipform/plugins/internal/beam"
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/fixture"
 	"github.com/chipform/chipform/plugins/internal/harness"
 	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/internal/sheet"
@@ -55,7 +55,7 @@ func (o *operation) prepare(attachments []schemas.Attachment) error {
 	return nil
 }
 
-func (o *operation) buckled() bool { return -o.job.Setup.Beam.Tension >= 0.999*o.job.BucklingLoad() }
+func (o *operation) buckled() bool { return o.held.Buckles(o.job.BucklingLoad()) }
 
 // run simulates the cut. For a shaft that buckles before it is touched, or a
 // cut that a controller stops, it returns no outcome and no error, fails the
@@ -70,10 +70,7 @@ func (o *operation) run(simulation *sdk.Simulation, results any) (*cut.Outcome, 
 	}
 	o.showConditions()
 	if o.buckled() {
-		// Just below the load, the shaft is as good as buckled.
-		push := -o.job.Setup.Beam.Tension
-		o.showBuckling(push, min(o.job.BucklingLoad(), 0.999*push))
-		o.call.Unknown("the shaft buckles", sheet.Names(results, "part")...)
+		o.call.Unknown(o.held.ShowBuckled(o.call, o.job.BucklingLoad()), sheet.Names(results, "part")...)
 		return nil, nil
 	}
 	l, err := o.ports().Start(o.call, simulation, step, stepsInRow)
@@ -93,14 +90,11 @@ func (o *operation) run(simulation *sdk.Simulation, results any) (*cut.Outcome, 
 }
 
 func explain(err error) error {
-	switch {
-	case errors.Is(err, cut.ErrDigsIn):
+	if errors.Is(err, cut.ErrDigsIn) {
 		return sdk.Invalid("tool", "Tool digs in",
 			"The force pulls the tool into the cut faster than the set-up can hold it back, so there is no steady cut. Use an entering angle of 90° or less, cut less deep, or support the shaft better.")
-	case errors.Is(err, beam.ErrBuckled):
-		return sdk.Invalid("", "Shaft buckles", "The push on the shaft reaches its buckling load during the cut. Lower it, or add a steady rest.")
 	}
-	return err
+	return fixture.Explain(err)
 }
 
 func (o *operation) prepareFor(l *harness.Loop[cut.State, cut.Inputs], programs []signal.Program, step float64) {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/fixture"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 )
@@ -84,11 +85,11 @@ func TestFormShapes(t *testing.T) {
 		"hourglass": func(l *longitudinal) {
 			l.Workpiece.Rigid, l.Machine.HeadstockStiffness, l.Machine.TailstockStiffness = true, new(9.0), new(9.0)
 		},
-		"wavy": func(l *longitudinal) { l.SteadyRests = []steadyRest{{Position: 100}} },
+		"wavy": func(l *longitudinal) { l.SteadyRests = []fixture.SteadyRest{{Position: 100}} },
 	} {
 		l := slender(200, 20, 0.3)
 		if change(&l); turn(l).FormShape != want {
-			t.Errorf("got %+v, want %s", turn(l).formResults, want)
+			t.Errorf("got %+v, want %s", turn(l).Form, want)
 		}
 	}
 }
@@ -109,7 +110,7 @@ func TestTensionAndRests(t *testing.T) {
 	near(t, "under thrust", turn(pushed).at(x), settled((math.Tan(k*x)/(2*k)-x/2)/thrust, 0), 0.002)
 
 	followed := light(equipment.Centers)
-	followed.FollowerRest = &followerRest{Stiffness: new(5.0)}
+	followed.FollowerRest = &fixture.FollowerRest{Stiffness: new(5.0)}
 	near(t, "with a follower rest", turn(followed).at(x), settled(1/(48*rigidity/math.Pow(length, 3)+5e3), 0), 0.002)
 
 	for _, tension := range []float64{2, -2} {

@@ -6,7 +6,9 @@ import (
 	"strings"
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/fixture"
 	"github.com/chipform/chipform/plugins/internal/optional"
+	"github.com/chipform/chipform/plugins/internal/regenerative"
 	"github.com/chipform/chipform/plugins/internal/sheet"
 	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
@@ -46,11 +48,6 @@ func (o *operation) showConditions() {
 	o.call.Show(speed, sheet.Figure("feed", "feed", o.Feed, "mm/rev"), depth)
 }
 
-func (o *operation) showSize(size sizeResults, tolerance *float64, note string) {
-	sheet.Show(o.call, schemas.Figure{Name: "diameter_error", Label: "diameter error", Value: &size.MaxDiameterError, Unit: "mm", Display: "µm", Curve: "diameter_error", Note: note},
-		sheet.AtMost("tolerance", tolerance, "Cut the last pass with less depth or feed, add a spring pass, or support the shaft better."))
-}
-
 func (o *operation) showFinish(wanted finish, form, roughness float64) {
 	sheet.Show(o.call, schemas.Figure{Name: "form_error", Label: "form error", Value: new(si.Nanometres(form)), Unit: "mm", Display: "µm"},
 		sheet.AtMost("form tolerance", wanted.FormTolerance, "Lower the force, or even out the stiffness with a rest or a firmer holding."))
@@ -63,11 +60,6 @@ func (o *operation) roughness(outcome *cut.Outcome, tool equipment.Insert) float
 		o.call.Assume(schemas.Assumption{Name: tool.Address + ".minor_edge_angle", Value: si.Text(usualMinorEdgeAngle, "deg"), Source: "usual for a turning holder"})
 	}
 	return math.Round(ra/si.Micron*1e6) / 1e6
-}
-
-func (o *operation) showBuckling(push, load float64) {
-	sheet.Show(o.call, sheet.Figure("compression", "axial push", si.In(1, push), "N"),
-		sheet.AtMost("buckling load", new(si.In(1, load)), "Lower the tailstock's thrust or the axial force, or add a steady rest."))
 }
 
 // showStop returns why there are no results.
@@ -83,7 +75,7 @@ func (o *operation) showStop(stopped *cut.Stopped) string {
 func (o *operation) report(out *cut.Outcome) cutResults {
 	lathe, weakest := o.Machine, out.Survey.Weakest
 	b := weakest.RelativeStiffness()
-	slow, fast := cut.TimeConstants(b, weakest.Period)
+	slow, fast := regenerative.TimeConstants(b, weakest.Period)
 	// A long sum of steps is good to about nine digits.
 	seconds := func(time float64) float64 { return math.Round(time*1e6) / 1e6 }
 	r := cutResults{
@@ -93,7 +85,7 @@ func (o *operation) report(out *cut.Outcome) cutResults {
 		MaxSpeed: si.In(si.PerMinute, out.HighestSpeed), MaxCuttingSpeed: si.In(si.PerMinute, out.PeakCuttingSpeed),
 		CuttingTime: seconds(out.CuttingTime), CycleTime: seconds(out.CycleTime),
 		RelativeStiffness: si.In(1, b), RelativeStiffnessRange: []float64{si.In(1, out.Survey.Least), si.In(1, out.Survey.Most)},
-		TimeConstants: []float64{si.In(1, slow), si.In(1, fast)}, RiseTime: si.In(1, cut.RiseTime(b, weakest.Period)),
+		TimeConstants: []float64{si.In(1, slow), si.In(1, fast)}, RiseTime: si.In(1, regenerative.RiseTime(b, weakest.Period)),
 	}
 	if len(o.job.Passes) > 1 && lathe.RapidRate == nil {
 		o.call.Assume(schemas.Assumption{Name: lathe.Address + ".rapid_rate", Value: "instant", Source: "left out", Notice: true})
@@ -108,12 +100,12 @@ func (o *operation) report(out *cut.Outcome) cutResults {
 	}
 	sheet.Show(o.call, power, sheet.AtMost("motor", lathe.Power, "Lower the speed, the depth or the feed."))
 	sheet.Show(o.call, sheet.Figure("torque", "torque", r.MaxTorque, "N·m"), sheet.AtMost("spindle", lathe.MaxTorque, "Lower the depth or the feed."))
-	sheet.Show(o.call, sheet.Noted(sheet.Figure("stress", "stress", r.MaxStress, "MPa"), "at %s", si.Text(si.Rounded(out.StressPosition/si.MM), "mm")),
-		sheet.AtMost("yield", &o.Workpiece.YieldStrength, "The shaft would bend for good. Lower the depth, the feed or the tension, or support it better."))
+	fixture.ShowStress(o.call, r.MaxStress, out.StressPosition, o.Workpiece)
 	if out.PeakCompression > 0 {
-		o.showBuckling(out.PeakCompression, r.BucklingLoad)
+		fixture.ShowPush(o.call, out.PeakCompression, r.BucklingLoad)
 	}
 	o.call.Show(sheet.Noted(sheet.Figure("rise_time", "force rise time", r.RiseTime, "s"), "relative stiffness %.2f", b+0)) // not −0
+	r.Reduction = out.Survey.Coupled.Reduce(o.call)
 	o.judgeMotion(out)
 	return r
 }

@@ -56,6 +56,8 @@ type Response struct {
 	// MomentCompliance is the deflection there under the moment, in m/(N·m).
 	MomentCompliance float64
 
+	// deflection is that under the force, anywhere.
+	deflection           func(at float64) float64
 	nodes                []float64
 	ofForce, ofEndMoment [][2]float64 // bending moments at both ends of each element
 }
@@ -79,7 +81,11 @@ func (b Beam) Respond(at float64) (Response, error) {
 	return Response{
 		Compliance:       aboveNoise(dot(shape, byForce[first:])),
 		MomentCompliance: aboveNoise(dot(shape, byMoment[first:])),
-		nodes:            m.nodes, ofForce: m.bendingMoments(byForce, b.Tension), ofEndMoment: m.bendingMoments(byMoment, b.Tension),
+		deflection: func(at float64) float64 {
+			first, shape := m.shapeAt(at)
+			return aboveNoise(dot(shape, byForce[first:]))
+		},
+		nodes: m.nodes, ofForce: m.bendingMoments(byForce, b.Tension), ofEndMoment: m.bendingMoments(byMoment, b.Tension),
 	}, nil
 }
 
@@ -90,7 +96,8 @@ func (b Beam) respondRigidly(at float64) (Response, error) {
 		return Response{}, err
 	}
 	arm := at - centre
-	return Response{Compliance: aboveNoise(1/shift + arm*arm/tilt), MomentCompliance: aboveNoise(arm / tilt)}, nil
+	deflection := func(at float64) float64 { return aboveNoise(1/shift + arm*(at-centre)/tilt) }
+	return Response{Compliance: deflection(at), MomentCompliance: aboveNoise(arm / tilt), deflection: deflection}, nil
 }
 
 // rigidStiffness is about the supports' centre of stiffness, where shift and tilt are independent.

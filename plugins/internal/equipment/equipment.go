@@ -19,6 +19,14 @@ type Spindle struct {
 // Limited reports whether any limit is given.
 func (s Spindle) Limited() bool { return s != Spindle{Efficiency: s.Efficiency} }
 
+// Bed is how a machine that holds a shaft gives way.
+type Bed struct {
+	HeadstockStiffness *float64 `json:"headstock_stiffness" unit:"N/µm" range:"[0.001,)" doc:"Across the axis, at the chuck or the head centre. Left out, it is rigid."`
+	TailstockStiffness *float64 `json:"tailstock_stiffness" unit:"N/µm" range:"[0.001,)" doc:"Across the axis, at the tail centre or the tail chuck. Left out, it is rigid."`
+	ChuckTiltStiffness *float64 `json:"chuck_tilt_stiffness" unit:"N·m/rad" range:"[1,)" doc:"How firmly a chuck holds the slope of the shaft. Left out, it is rigid."`
+	AxialStiffness     *float64 `json:"axial_stiffness" unit:"N/µm" range:"[0.001,)" doc:"Along the axis, between tool and workpiece, through the feed drive. Left out, it is rigid."`
+}
+
 // Lathe is the arguments of machine "lathe".
 type Lathe struct {
 	sdk.Ref
@@ -28,11 +36,8 @@ type Lathe struct {
 	MaxFeedRate *float64 `json:"max_feed_rate" unit:"mm/min" range:"(0,)" doc:"The highest feed rate while cutting."`
 	RapidRate   *float64 `json:"rapid_rate" unit:"mm/min" range:"(0,)" doc:"The rate of the return between passes. Left out, the return takes no time."`
 
-	HeadstockStiffness *float64 `json:"headstock_stiffness" unit:"N/µm" range:"[0.001,)" doc:"Across the axis, at the chuck or the head centre. Left out, it is rigid."`
-	TailstockStiffness *float64 `json:"tailstock_stiffness" unit:"N/µm" range:"[0.001,)" doc:"Across the axis, at the tail centre or the tail chuck. Left out, it is rigid."`
-	CarriageStiffness  *float64 `json:"carriage_stiffness" unit:"N/µm" range:"[0.001,)" doc:"Across the axis, at the tool. Left out, it is rigid."`
-	AxialStiffness     *float64 `json:"axial_stiffness" unit:"N/µm" range:"[0.001,)" doc:"Along the axis, between tool and workpiece, through the feed drive. Left out, it is rigid."`
-	ChuckTiltStiffness *float64 `json:"chuck_tilt_stiffness" unit:"N·m/rad" range:"[1,)" doc:"How firmly a chuck holds the slope of the shaft. Left out, it is rigid."`
+	Bed
+	CarriageStiffness *float64 `json:"carriage_stiffness" unit:"N/µm" range:"[0.001,)" doc:"Across the axis, at the tool. Left out, it is rigid."`
 }
 
 // Insert is the arguments of tool "insert".
@@ -95,6 +100,18 @@ type Shaft struct {
 	Damping            float64   `json:"damping" doc:"The damping ratio of its modes."`
 	NaturalFrequencies []float64 `json:"natural_frequencies" unit:"Hz" doc:"Those of its first four bending modes, in its holding on a rigid lathe. None if it is rigid."`
 	Sections           []Section `json:"sections" doc:"Its steps, from the headstock end."`
+	Route              []Step    `json:"route" doc:"The processes that have made it, in order."`
+	RouteTime          float64   `json:"route_time" unit:"s" doc:"The sum of their cycle times."`
+}
+
+// Step is one process of a route.
+type Step struct {
+	Process          string         `json:"process" doc:"Its address."`
+	Machine          string         `json:"machine" doc:"That of its machine."`
+	CycleTime        float64        `json:"cycle_time" unit:"s" doc:"Its cycle time."`
+	MaxDiameterError *float64       `json:"max_diameter_error" unit:"mm" doc:"The largest error that it left. Null, like the next two, if it cut no diameter."`
+	FormError        *float64       `json:"form_error" unit:"mm" doc:"Its form error."`
+	DiameterError    *schemas.Curve `json:"diameter_error" unit:"mm" xunit:"mm" doc:"A sketch of its diameter error."`
 }
 
 // Library is the force law that a material has when a process gives none.

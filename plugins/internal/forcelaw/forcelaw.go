@@ -13,6 +13,9 @@ func (f Force) Plus(k float64, g Force) Force {
 	return Force{f.Cutting + k*g.Cutting, f.Feed + k*g.Feed, f.Passive + k*g.Passive}
 }
 
+// Dot is the sum of the products of their parts.
+func (f Force) Dot(g Force) float64 { return f.Cutting*g.Cutting + f.Feed*g.Feed + f.Passive*g.Passive }
+
 // Times returns k·f.
 func (f Force) Times(k float64) Force { return Force{}.Plus(k, f) }
 

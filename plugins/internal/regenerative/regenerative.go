@@ -103,10 +103,18 @@ func (p Polynomial) terms(period float64) []signal.Term {
 	return terms
 }
 
-// Pade puts the second-order form sτ/(1 + sτ/2 + (sτ)²/12) in place of D.
-func (r Ratio) Pade(period float64) signal.Transfer {
+// Form is the Padé form of that order, or with 0 the exact one.
+func (r Ratio) Form(order int, period float64) signal.Transfer {
+	if order == 0 {
+		return r.Exact(period)
+	}
+	return r.Pade(order, period)
+}
+
+// Pade puts sτ/(1 + sτ/2) in place of D, or for the second order sτ/(1 + sτ/2 + (sτ)²/12).
+func (r Ratio) Pade(padeOrder int, period float64) signal.Transfer {
 	order := max(len(r.Numerator), len(r.Denominator))
-	above, below := Polynomial{{0, period}}, Polynomial{{1, period / 2, period * period / 12}}
+	above, below := Polynomial{{0, period}}, Polynomial{[]float64{1, period / 2, period * period / 12}[:padeOrder+1]}
 	substitute := func(p Polynomial) []float64 {
 		sum := Constant(0)
 		for i, row := range p {

@@ -62,10 +62,6 @@ func (c *contact) deflect(b *balance) (along, across forcelaw.Force) {
 	return forcelaw.Force{Feed: axial}, forcelaw.Force{Cutting: byCutting, Passive: byRadial}
 }
 
-func dot(a, b forcelaw.Force) float64 {
-	return a.Cutting*b.Cutting + a.Feed*b.Feed + a.Passive*b.Passive
-}
-
 // chipUnder is the chip that b's deflections leave.
 func (c *contact) chipUnder(b *balance) (feed, depth float64) {
 	if c.steady {
@@ -99,8 +95,8 @@ func (c *contact) solve(b *balance) error {
 			thinning = forcelaw.Force{}
 		}
 		feed, depth := c.chipUnder(b)
-		j11, j12 := 1+c.scale*dot(thinning, law.ByFeed), c.scale*dot(thinning, law.ByDepth)
-		j21, j22 := c.scale*dot(across, law.ByFeed), 1+c.scale*dot(across, law.ByDepth)
+		j11, j12 := 1+c.scale*thinning.Dot(law.ByFeed), c.scale*thinning.Dot(law.ByDepth)
+		j21, j22 := c.scale*across.Dot(law.ByFeed), 1+c.scale*across.Dot(law.ByDepth)
 		determinant := j11*j22 - j12*j21
 		byFeed, byDepth := feed-b.feed, depth-b.depth
 		// Where the force pulls inward, Newton's step may point away from the root.

@@ -51,13 +51,7 @@ type Job struct {
 
 // Setup is what holds the shaft and the tool.
 type Setup struct {
-	// Beam has no segments: each pass has its own. Its Tension is the programmed
-	// pull, less the tailstock's thrust.
-	Beam beam.Beam
-	// Eccentricity is the arm of the pull.
-	Eccentricity float64
-	// Follower, if not nil, moves with the tool. Its At is its offset toward the tail.
-	Follower *beam.Support
+	beam.Mount
 	// ToolCompliance is across the axis, and AxialCompliance along it.
 	ToolCompliance, AxialCompliance float64
 	// TangentialExcess is how much more the tool gives tangentially than radially.

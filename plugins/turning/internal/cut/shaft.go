@@ -1,31 +1,18 @@
 package cut
 
 import (
-	"math"
-	"slices"
-
 	"github.com/chipform/chipform/plugins/internal/beam"
 )
 
 // beamAt is the shaft with the tool at a travel, under a tension.
 func (j *Job) beamAt(p *Pass, travel, tension float64) beam.Beam {
-	b := j.Setup.Beam
-	b.Segments, b.Tension = p.Shape(travel), tension
-	if j.Setup.Follower != nil {
-		rest := *j.Setup.Follower
-		rest.At = min(max(j.Position(p, travel)+rest.At, 0), b.Length())
-		b.Supports = append(slices.Clip(b.Supports), rest)
-	}
-	return b
+	return j.Setup.Holding(p.Shape(travel), j.Position(p, travel), tension)
 }
 
-// BucklingLoad is that of the shaft as the last pass leaves it. A follower rest
-// is left out, since it comes to stand at an end.
+// BucklingLoad is that of the shaft as the last pass leaves it.
 func (j *Job) BucklingLoad() float64 {
 	last := &j.Passes[len(j.Passes)-1]
-	b := j.Setup.Beam
-	b.Segments = last.Shape(last.End())
-	return b.BucklingLoad()
+	return j.Setup.BucklingLoad(last.Shape(last.End()))
 }
 
 // yielding is how tool and shaft give way across the axis, in m/N and m/(N·m).
@@ -56,30 +43,24 @@ func (p *Pass) intervalAt(travel float64) (int, float64) {
 	return whole, most(count-float64(whole), 0)
 }
 
-// table holds a pass's yielding over travel and tension. Level 0 is the
-// programmed tension; the others are solved when a controller first asks for them.
-// Compliance goes nearly as 1/(buckling load + tension), so levels rise by a
-// fixed ratio in that sum, and are blended in its inverse.
+// table holds a pass's yielding over travel and tension. A level is solved when a controller first asks for it.
 type table struct {
-	job      *Job
-	pass     *Pass
-	skin     *skin
-	buckling float64
-	levels   map[int][]yielding
+	job  *Job
+	pass *Pass
+	skin *skin
+	beam.Levels
+	levels map[int][]yielding
 
 	tension      float64
 	below, above []yielding
 	share        float64
 }
 
-const levelRatio = 1.1
-
 func (t *table) level(index int) ([]yielding, error) {
 	if found, solved := t.levels[index]; solved {
 		return found, nil
 	}
-	tension := t.job.Setup.Beam.Tension
-	tension += (t.buckling + tension) * (math.Pow(levelRatio, float64(index)) - 1)
+	tension := t.Tension(index)
 	level := make([]yielding, intervals+1)
 	for i := range level {
 		var err error
@@ -91,18 +72,17 @@ func (t *table) level(index int) ([]yielding, error) {
 	return level, nil
 }
 
-func (t *table) setTension(tension float64) (err error) {
+func (t *table) setTension(tension float64) error {
 	if t.below != nil && tension == t.tension {
 		return nil
 	}
-	ratio := (t.buckling + tension) / (t.buckling + t.job.Setup.Beam.Tension)
-	if ratio <= 0 {
-		return beam.ErrBuckled
+	index, share, err := t.Of(tension)
+	if err != nil {
+		return err
 	}
-	index := math.Floor(math.Log(ratio) / math.Log(levelRatio))
-	t.tension, t.share = tension, (1-math.Pow(levelRatio, index)/ratio)/(1-1/levelRatio)
-	if t.below, err = t.level(int(index)); t.share > 0 && err == nil {
-		t.above, err = t.level(int(index) + 1)
+	t.tension, t.share = tension, share
+	if t.below, err = t.level(index); t.share > 0 && err == nil {
+		t.above, err = t.level(index + 1)
 	}
 	return err
 }

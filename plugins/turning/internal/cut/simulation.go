@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/chipform/chipform/plugins/internal/beam"
 )
 
 // Driver sits in the loop of a simulation.
@@ -104,7 +106,7 @@ func (j *Job) Simulate(step float64, driver Driver) (Outcome, error) {
 		previous := s.pass
 		s.pass, s.state.Pass = &j.Passes[i], i+1
 		s.programmed = j.Programmed(s.pass, s.pass.Start())
-		s.table = table{job: j, pass: s.pass, buckling: buckling, levels: map[int][]yielding{}}
+		s.table = table{job: j, pass: s.pass, Levels: beam.Levels{Buckling: buckling, Programmed: j.Setup.Pull.Tension}, levels: map[int][]yielding{}}
 		const patience = 100 // times the programmed time
 		turns := j.revolutionsOf(s.pass)
 		s.deadline = s.out.CuttingTime + s.out.CycleTime + patience*(turns/s.programmed.Speed+1)

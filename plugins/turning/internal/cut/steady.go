@@ -3,13 +3,15 @@ package cut
 import (
 	"math"
 
+	"github.com/chipform/chipform/plugins/internal/beam"
 	"github.com/chipform/chipform/plugins/internal/modal"
+	"github.com/chipform/chipform/plugins/internal/regenerative"
 )
 
 // Inputs is what a controller or a disturbance can change.
 type Inputs struct {
-	FeedRate, Speed       float64
-	Tension, Eccentricity float64
+	FeedRate, Speed float64
+	beam.Pull
 	// Allowance and Runout are extra stock, which the first pass takes off.
 	Allowance, Runout float64
 	// Hardness and LocalHardness are changes in the force, as ratios. Gap is the
@@ -27,13 +29,10 @@ type Inputs struct {
 // hardening is the change in the force that goes with the place along the path.
 func (in *Inputs) hardening() float64 { return (1+in.Hardness)*(1-in.Gap) - 1 }
 
-// endMoment acts against the radial force, under a pull and under a push alike.
-func (in *Inputs) endMoment() float64 { return math.Abs(in.Tension) * in.Eccentricity }
-
 // Programmed is the inputs when nothing drives them.
 func (j *Job) Programmed(p *Pass, travel float64) Inputs {
 	speed := j.SpeedAt(p, travel)
-	return Inputs{FeedRate: j.Feed * speed, Speed: speed, Tension: j.Setup.Beam.Tension, Eccentricity: j.Setup.Eccentricity, Pushes: make([]float64, j.Points)}
+	return Inputs{FeedRate: j.Feed * speed, Speed: speed, Pull: j.Setup.Pull, Pushes: make([]float64, j.Points)}
 }
 
 // State is the cut at one instant.
@@ -68,7 +67,7 @@ func (j *Job) contactAt(s *Stretch, travel float64, y yielding, in *Inputs) cont
 	return contact{
 		job: j, radius: tool, cuttingSpeed: max(2*math.Pi*touched*in.Speed, slowest),
 		compliance: modal.Vector{y.byForce, j.Setup.AxialCompliance, y.byForce + j.Setup.TangentialExcess},
-		offset:     y.byMoment*in.endMoment() + in.Offset, scale: 1 + in.hardening(), wear: j.Wear + in.Wear,
+		offset:     y.byMoment*in.Moment() + in.Offset, scale: 1 + in.hardening(), wear: j.Wear + in.Wear,
 	}
 }
 
@@ -114,12 +113,12 @@ func (p *Pass) StretchAt(travel float64) *Stretch {
 
 // Steady returns the settled cut at the programmed depth, and its linear model.
 // The pass is counted from 0, and the travel must be on one of its stretches.
-func (j *Job) Steady(pass int, travel float64, in Inputs) (State, Linear, error) {
+func (j *Job) Steady(pass int, travel float64, in Inputs) (State, regenerative.Cut, error) {
 	p := &j.Passes[pass]
 	s := p.StretchAt(travel)
 	y, err := j.yieldingAt(p, nil, travel, in.Tension)
 	if err != nil {
-		return State{}, Linear{}, err
+		return State{}, regenerative.Cut{}, err
 	}
 	stock := s.Depth
 	if s.Fresh {
@@ -130,17 +129,17 @@ func (j *Job) Steady(pass int, travel float64, in Inputs) (State, Linear, error)
 	}
 	c, b, err := j.settle(s, travel, stock, y, &in)
 	if err != nil {
-		return State{}, Linear{}, err
+		return State{}, regenerative.Cut{}, err
 	}
 	state := State{Inputs: in, InPass: true, Pass: pass + 1, Position: j.Position(p, travel)}
 	j.describe(&state, s, travel, &b)
 
 	linear := c.linearise(b.depth, in.Speed)
 	linear.Fresh = s.Fresh
-	linear.ByEccentricity = y.byMoment * math.Abs(in.Tension)
+	linear.ByEndMoment, linear.ByEccentricity = y.byMoment, y.byMoment*math.Abs(in.Tension)
 	pulled := in
 	pulled.Tension += math.Copysign(1e-4*math.Abs(in.Tension)+0.01, in.Tension)
 	stiffer, err := j.yieldingAt(p, nil, travel, pulled.Tension)
-	linear.ByTension = ((stiffer.byForce-y.byForce)*state.Forces.Radial + stiffer.byMoment*pulled.endMoment() - y.byMoment*in.endMoment()) / (pulled.Tension - in.Tension)
+	linear.ByTension = ((stiffer.byForce-y.byForce)*state.Forces.Radial + stiffer.byMoment*pulled.Moment() - y.byMoment*in.Moment()) / (pulled.Tension - in.Tension)
 	return state, linear, err
 }

@@ -18,7 +18,7 @@ func (s *simulation) notePeaks() {
 
 	interval, _ := s.pass.intervalAt(s.travel)
 	if load := &s.loads[interval]; state.Forces.Cutting >= load.Forces.Cutting {
-		*load = Load{s.travel, state.Forces, state.Torque, state.Tension, state.endMoment()}
+		*load = Load{s.travel, state.Forces, state.Torque, state.Tension, state.Moment()}
 	}
 }
 

@@ -28,18 +28,18 @@ func (f Forces) vector() modal.Vector { return modal.Vector{f.Radial, f.Axial, f
 
 // ModesAt are those of the nominal shaft.
 func (j *Job) ModesAt(p *Pass, travel float64) (Modes, error) {
-	return j.Modes(j.beamAt(p, travel, j.Setup.Beam.Tension), j.Position(p, travel))
+	return j.Modes(j.beamAt(p, travel, j.Setup.Pull.Tension), j.Position(p, travel))
 }
 
 // BeamAt is the nominal shaft, with the tool at a travel.
 func (j *Job) BeamAt(p *Pass, travel float64) beam.Beam {
-	return j.beamAt(p, travel, j.Setup.Beam.Tension)
+	return j.beamAt(p, travel, j.Setup.Pull.Tension)
 }
 
 // Poles is the response of the displacement to the chip's force. Like the linear
 // plant, it leaves out the tangential deflection.
 func (j *Job) Poles(p *Pass, travel float64, modes Modes, dynamics modal.Dynamics) ([]chatter.Pole, error) {
-	y, err := j.yieldingAt(p, nil, travel, j.Setup.Beam.Tension)
+	y, err := j.yieldingAt(p, nil, travel, j.Setup.Pull.Tension)
 	rest, shapes := [2]float64{y.byForce, j.Setup.AxialCompliance}, make([]modal.Vector, len(modes.Shapes))
 	whole := rest
 	for i, shape := range modes.Shapes {
@@ -120,7 +120,7 @@ func (s *simulation) solveModes(interval int) (err error) {
 func (s *simulation) followTool() error {
 	v := s.vibration
 	interval, share := s.pass.intervalAt(s.travel)
-	if interval != v.interval || math.Abs(s.state.Tension-v.tension) > 0.01*(s.table.buckling+v.tension) {
+	if interval != v.interval || math.Abs(s.state.Tension-v.tension) > 0.01*(s.table.Buckling+v.tension) {
 		if err := s.solveModes(interval); err != nil {
 			return err
 		}

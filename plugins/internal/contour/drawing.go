@@ -1,12 +1,14 @@
-package turning
+package contour
 
 import (
 	"math"
 	"slices"
 
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/fixture"
 	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/internal/si"
+	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/units"
 )
@@ -44,9 +46,9 @@ func (d *drawing) addBothSides(label string, style schemas.Style, o outline) {
 	d.add(label, style, o.mirrored())
 }
 
-// draw shows the part in section, with the errors of this cut enlarged.
-func (o *operation) draw(sections []equipment.Section, w wall, cuts []schemas.Curve, tolerance *float64, worst float64) {
-	d := drawing{schemas.Plot{Title: "The part", Drawing: true, X: alongTheShaft, Y: schemas.Axis{Unit: "mm"}}}
+// Draw shows the part in section, with the errors of this cut enlarged.
+func Draw(call *sdk.Call, held *fixture.Fixture, sections []equipment.Section, w Wall, cuts []schemas.Curve, tolerance *float64, worst float64) {
+	d := drawing{schemas.Plot{Title: "The part", Drawing: true, X: AlongTheShaft, Y: schemas.Axis{Unit: "mm"}}}
 	cutOf := func(s equipment.Section) *schemas.Curve {
 		if at := slices.IndexFunc(cuts, func(c schemas.Curve) bool { return c.X[0] == s.From }); at >= 0 {
 			return &cuts[at]
@@ -56,7 +58,7 @@ func (o *operation) draw(sections []equipment.Section, w wall, cuts []schemas.Cu
 	room, largest := math.Inf(1), optional.Or(tolerance, 0)
 	for _, s := range sections {
 		if curve := cutOf(s); curve != nil {
-			room, largest = min(room, s.Diameter-s.Bore, w.size(s)), max(largest, slices.Max(curve.Y), -slices.Min(curve.Y))
+			room, largest = min(room, s.Diameter-s.Bore, w.Size(s)), max(largest, slices.Max(curve.Y), -slices.Min(curve.Y))
 		}
 	}
 	gain := 1.0
@@ -64,27 +66,27 @@ func (o *operation) draw(sections []equipment.Section, w wall, cuts []schemas.Cu
 		gain = roundedDown(0.4 * room / largest)
 		d.Caption = "Deviations are drawn " + units.Format(gain) + " times their size. " + d.Caption
 	}
-	wallOf := func(sections []equipment.Section, side wall, withErrors bool) (line outline) {
+	wallOf := func(sections []equipment.Section, side Wall, withErrors bool) (line outline) {
 		for _, s := range sections {
 			curve := &schemas.Curve{X: []float64{s.From, s.To}, Y: []float64{0, 0}}
 			if withErrors && side == w && cutOf(s) != nil {
 				curve = cutOf(s)
 			}
 			for i, x := range curve.X {
-				line.add(x, (side.size(s)+gain*curve.Y[i])/2)
+				line.add(x, (side.Size(s)+gain*curve.Y[i])/2)
 			}
 		}
 		return line
 	}
-	o.drawFixtures(&d, sections)
-	outer, bore := wallOf(sections, outside, true), wallOf(sections, inside, true)
+	d.addFixtures(held, sections)
+	outer, bore := wallOf(sections, Outside, true), wallOf(sections, Inside, true)
 	if slices.Max(bore.y) == 0 {
 		d.add("part", schemas.Solid, outer.closedBy(outer.mirrored()))
 	} else {
 		d.addBothSides("part", schemas.Solid, outer.closedBy(bore))
 	}
 	for _, s := range sections {
-		curve, radius := cutOf(s), w.size(s)/2
+		curve, radius := cutOf(s), w.Size(s)/2
 		if curve != nil && tolerance != nil {
 			half := gain * *tolerance / 2
 			d.addBothSides("tolerance", schemas.Band, box(s.From, s.To, radius-half, radius+half))
@@ -95,7 +97,7 @@ func (o *operation) draw(sections []equipment.Section, w wall, cuts []schemas.Cu
 		}
 	}
 	d.addBothSides("programmed", schemas.Reference, wallOf(sections, w, false))
-	o.call.Plot(d.Plot)
+	call.Plot(d.Plot)
 }
 
 func box(left, right, low, high float64) outline {
@@ -113,10 +115,13 @@ func roundedDown(value float64) float64 {
 	return decade
 }
 
-func (o *operation) drawFixtures(d *drawing, sections []equipment.Section) {
+func (d *drawing) addFixtures(held *fixture.Fixture, sections []equipment.Section) {
 	const label = "holding"
 	head, tail := sections[0], sections[len(sections)-1]
-	reach, size := tail.To/30, o.Workpiece.Diameter/2
+	reach, size := tail.To/30, 0.0
+	for _, s := range sections {
+		size = max(size, s.Diameter/2)
+	}
 	end := func(at, outward, radius float64, grips bool) {
 		if grips {
 			d.add(label, schemas.Fixture, box(at, at+outward*reach, -radius-size/3, radius+size/3))
@@ -124,11 +129,11 @@ func (o *operation) drawFixtures(d *drawing, sections []equipment.Section) {
 			d.add(label, schemas.Fixture, outline{[]float64{at, at + outward*reach, at + outward*reach}, []float64{0, size / 2, -size / 2}})
 		}
 	}
-	end(0, -1, head.Diameter/2, o.holding != equipment.Centers)
-	if o.holding != equipment.Chuck {
-		end(tail.To, 1, tail.Diameter/2, o.grips())
+	end(0, -1, head.Diameter/2, held.Holding != equipment.Centers)
+	if held.Holding != equipment.Chuck {
+		end(tail.To, 1, tail.Diameter/2, held.Grips())
 	}
-	for _, rest := range o.SteadyRests {
+	for _, rest := range held.Rests {
 		at := max(slices.IndexFunc(sections, func(s equipment.Section) bool { return rest.Position <= s.To }), 0)
 		x, radius := rest.Position, sections[at].Diameter/2
 		d.addBothSides(label, schemas.Fixture, outline{[]float64{x, x - reach/2, x + reach/2}, []float64{radius, radius + size*0.7, radius + size*0.7}})
