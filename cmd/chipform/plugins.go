@@ -7,6 +7,7 @@ import (
 	"github.com/chipform/chipform/core"
 	"github.com/chipform/chipform/plugins/control"
 	"github.com/chipform/chipform/plugins/disturbance"
+	"github.com/chipform/chipform/plugins/grinding"
 	"github.com/chipform/chipform/plugins/milling"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/shop"
@@ -18,7 +19,7 @@ import (
 const serveCommand = "serve-plugin"
 
 func builtins() []sdk.Plugin {
-	return []sdk.Plugin{shop.Plugin(), turning.Plugin(), milling.Plugin(), disturbance.Plugin(), control.Plugin()}
+	return []sdk.Plugin{shop.Plugin(), turning.Plugin(), grinding.Plugin(), milling.Plugin(), disturbance.Plugin(), control.Plugin()}
 }
 
 func builtinSources() ([]core.PluginSource, error) {

@@ -23,6 +23,8 @@ const (
 	inPassPort       = "in_pass"
 	holdPort         = "hold"
 	abortPort        = "abort"
+	endPassPort      = "end_pass"
+	oversizePort     = "oversize"
 	allowancePort    = "allowance"
 	hardnessPort     = "hardness"
 	depthPort        = "depth"

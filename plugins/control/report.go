@@ -50,14 +50,15 @@ type cutFigures struct {
 	FormError *float64 `json:"form_error" unit:"mm" doc:"Its form error."`
 }
 
-func figuresOf(results map[string]any) cutFigures {
-	number := func(name string) *float64 {
-		if value, known := results[name].(float64); known {
-			return &value
-		}
-		return nil
+func resultOf(results map[string]any, name string) *float64 {
+	if value, known := results[name].(float64); known {
+		return &value
 	}
-	return cutFigures{number("cycle_time"), number("max_cutting_force"), number("form_error")}
+	return nil
+}
+
+func figuresOf(results map[string]any) cutFigures {
+	return cutFigures{resultOf(results, "cycle_time"), resultOf(results, "max_cutting_force"), resultOf(results, "form_error")}
 }
 
 func digestOf(trace []schemas.Digest, name string) (schemas.Digest, bool) {
@@ -211,22 +212,24 @@ func (l *loop) showSimulation(result *report, trial sdk.Trial, r regulator) {
 	if with.CycleTime != nil && optional.Or(without.CycleTime, 0) > 0 {
 		result.TimeSaved = new(1 - *with.CycleTime / *without.CycleTime)
 	}
-	for _, pair := range []struct {
-		name, unit    string
-		with, without *float64
-	}{{"cycle_time", "s", with.CycleTime, without.CycleTime}, {"peak_force", "N", with.PeakForce, without.PeakForce}, {"form_error", "mm", with.FormError, without.FormError}} {
-		if pair.with == nil || pair.without == nil {
-			continue
-		}
-		note := text(*pair.without, pair.unit)
-		if pair.unit == "mm" {
-			note = text(math.Round(*pair.without*1e6)/1e3, "µm")
-		}
-		if note += " without control"; *pair.without > 1e-6 {
-			note += fmt.Sprintf(" (%+.0f %%)", 100*(*pair.with / *pair.without - 1))
-		}
-		l.call.Show(schemas.Figure{Name: pair.name, Label: spoken(pair.name), Value: pair.with, Unit: pair.unit, Display: displayOf(pair.unit), Note: note})
+	showBeside(l.call, "cycle_time", "s", with.CycleTime, without.CycleTime)
+	showBeside(l.call, "peak_force", "N", with.PeakForce, without.PeakForce)
+	showBeside(l.call, "form_error", "mm", with.FormError, without.FormError)
+}
+
+// showBeside shows a result with control, and notes it without.
+func showBeside(call *sdk.Call, name, unit string, with, without *float64) {
+	if with == nil || without == nil {
+		return
 	}
+	note := text(*without, unit)
+	if unit == "mm" {
+		note = text(math.Round(*without*1e6)/1e3, "µm")
+	}
+	if note += " without control"; *without > 1e-6 && *with >= 0 {
+		note += fmt.Sprintf(" (%+.0f %%)", 100*(*with / *without - 1))
+	}
+	call.Show(schemas.Figure{Name: name, Label: spoken(name), Value: with, Unit: unit, Display: displayOf(unit), Note: note})
 }
 
 // displayOf shows the lengths that a loop holds, which are all small, in µm.

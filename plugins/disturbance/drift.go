@@ -13,7 +13,7 @@ import (
 var wearInfo = sdk.Info{
 	Name: "wear",
 	Description: "Flank wear that grows evenly during a process, from the tool's own flank_wear. " +
-		"The land rubs, and the edge falls back, which leaves a taper.",
+		"The land rubs, and the edge falls back, which leaves a taper. A tool with no flank only falls back.",
 	Example: `disturbance "wear" "flank" {
   rate = "15 µm/min"
 }`,
@@ -30,14 +30,12 @@ func (w wear) Design(_ *sdk.Call, target sdk.Target) (schemas.Design, error) {
 		cutting = b.Input(port.Bare())
 	}
 	land := b.Op(signal.Integrator, nil, b.Scale(cutting, w.Rate/60, 0))
-	for _, effect := range []struct {
-		input string
-		share float64
-	}{{"wear", 1}, {"offset", math.Tan(w.ClearanceAngle * math.Pi / 180)}} {
-		if _, err := disturbed(effect.input, "", target); err != nil {
-			return schemas.Design{}, err
-		}
-		b.Output(signal.Port{Name: effect.input, Unit: "mm"}, b.Scale(land, effect.share, 0))
+	if _, err := disturbed("offset", "", target); err != nil {
+		return schemas.Design{}, err
+	}
+	b.Output(signal.Port{Name: "offset", Unit: "mm"}, b.Scale(land, math.Tan(w.ClearanceAngle*math.Pi/180), 0))
+	if _, rubs := target.Model.Plant.Input("wear"); rubs {
+		b.Output(signal.Port{Name: "wear", Unit: "mm"}, land)
 	}
 	return design(b, "flank wear grows by "+units.Format(w.Rate)+" mm/min")
 }

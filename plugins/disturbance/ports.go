@@ -22,8 +22,8 @@ type subject struct {
 func disturbed(quantity, path string, target sdk.Target) (signal.Port, error) {
 	var names []string
 	for _, port := range target.Model.Plant.Inputs {
-		// These two add up as well, but are commands.
-		if !port.Additive || port.Name == "hold" || port.Name == "abort" {
+		// These add up as well, but are commands.
+		if !port.Additive || slices.Contains([]string{"hold", "abort", "end_pass"}, port.Name) {
 			continue
 		}
 		if strings.EqualFold(port.Name, quantity) {

@@ -23,9 +23,6 @@ const slowest, fastest = 0.4, 1.6
 
 func (o *operation) ports() ports {
 	port := func(name, unit string) signal.Port { return signal.Port{Name: name, Unit: unit} }
-	added := func(name string, least, most *float64, field func(*mill.Inputs) *float64) harness.Input[mill.Inputs] {
-		return harness.In(signal.Port{Name: name, Unit: "1", Min: least, Max: most, Additive: true}, 1, field)
-	}
 	from, to := o.job.Span()
 	position := signal.Port{Name: "position", Unit: "mm", Min: new(si.In(si.MM, from)), Max: new(si.In(si.MM, to))}
 	rpm, speed := o.job.Speed/si.PerMinute, port("speed", "rpm")
@@ -33,13 +30,13 @@ func (o *operation) ports() ports {
 	speed.Max = new(max(min(fastest*rpm, optional.Or(o.Machine.MaxSpeed, math.Inf(1))), rpm))
 	p := ports{
 		Inputs: []harness.Input[mill.Inputs]{
-			harness.In(signal.Port{Name: "feed_rate", Unit: "mm/min", Min: new(0.0), Max: o.Machine.MaxFeedRate, Safe: new(0.0)}, si.MMPerMinute, func(in *mill.Inputs) *float64 { return &in.FeedRate }),
+			harness.FeedRate(o.Machine.MaxFeedRate, func(in *mill.Inputs) *float64 { return &in.FeedRate }),
 			harness.In(speed, si.PerMinute, func(in *mill.Inputs) *float64 { return &in.Speed }),
-			added("hardness", new(-1.0), nil, func(in *mill.Inputs) *float64 { return &in.Hardness }),
-			added("local_hardness", new(-1.0), nil, func(in *mill.Inputs) *float64 { return &in.LocalHardness }),
-			added("gap", new(0.0), new(1.0), func(in *mill.Inputs) *float64 { return &in.Gap }),
-			added("hold", nil, nil, func(in *mill.Inputs) *float64 { return &in.Hold }),
-			added("abort", nil, nil, func(in *mill.Inputs) *float64 { return &in.Abort }),
+			harness.Added("hardness", func(in *mill.Inputs) *float64 { return &in.Hardness }),
+			harness.Added("local_hardness", func(in *mill.Inputs) *float64 { return &in.LocalHardness }),
+			harness.Added("gap", func(in *mill.Inputs) *float64 { return &in.Gap }),
+			harness.Added("hold", func(in *mill.Inputs) *float64 { return &in.Hold }),
+			harness.Added("abort", func(in *mill.Inputs) *float64 { return &in.Abort }),
 		},
 		Outputs: []harness.Output[mill.State]{harness.Out(position, si.MM, func(s *mill.State) float64 { return s.Position })},
 	}

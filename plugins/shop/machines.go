@@ -46,3 +46,21 @@ func inOrder(name string, low, high *float64) error {
 	}
 	return nil
 }
+
+var grinderInfo = sdk.Info{
+	Name:        "grinder",
+	Description: "A cylindrical grinder: its limits and its stiffness. The plan judges each limit that is given.",
+	Example: `machine "grinder" "cylindrical" {
+  max_speed           = 600
+  power               = "5.5 kW"
+  wheelhead_stiffness = 25
+  headstock_stiffness = 40
+  tailstock_stiffness = 25
+}`,
+}
+
+type grinder struct{ equipment.Grinder }
+
+func (g grinder) Evaluate(*sdk.Call) (noResults, error) {
+	return noResults{}, inOrder("speed", g.MinSpeed, g.MaxSpeed)
+}

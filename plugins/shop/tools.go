@@ -42,3 +42,18 @@ type groovingInsert struct{ equipment.GroovingInsert }
 func (g groovingInsert) Evaluate(*sdk.Call) (noResults, error) {
 	return noResults{}, equipment.CheckModes(g.Modes)
 }
+
+var wheelInfo = sdk.Info{
+	Name:        "wheel",
+	Description: "A grinding wheel with a straight face, freshly dressed for each process.",
+	Example: `tool "wheel" "alumina" {
+  diameter  = 400
+  width     = 25
+  max_speed = 45
+  g_ratio   = 40
+}`,
+}
+
+type wheel struct{ equipment.Wheel }
+
+func (wheel) Evaluate(*sdk.Call) (noResults, error) { return noResults{}, nil }

@@ -33,19 +33,19 @@ func (o *operation) inputs() []input {
 	// Beyond these speeds the time step would not suit the revolution.
 	slowest, fastest := max(optional.Or(lathe.MinSpeed, 0), lowest/si.PerMinute/10), min(optional.Or(lathe.MaxSpeed, math.Inf(1)), 3*highest/si.PerMinute)
 	inputs := []input{
-		harness.In(signal.Port{Name: "feed_rate", Unit: "mm/min", Min: new(0.0), Max: lathe.MaxFeedRate, Safe: new(0.0)}, si.MMPerMinute, func(in *cut.Inputs) *float64 { return &in.FeedRate }),
+		harness.FeedRate(lathe.MaxFeedRate, func(in *cut.Inputs) *float64 { return &in.FeedRate }),
 		harness.In(signal.Port{Name: "speed", Unit: "rpm", Min: new(min(slowest, fastest)), Max: &fastest}, si.PerMinute, func(in *cut.Inputs) *float64 { return &in.Speed }),
-		harness.In(signal.Port{Name: "hardness", Unit: "1", Min: new(-1.0), Additive: true}, 1, func(in *cut.Inputs) *float64 { return &in.Hardness }),
-		harness.In(signal.Port{Name: "local_hardness", Unit: "1", Min: new(-1.0), Additive: true}, 1, func(in *cut.Inputs) *float64 { return &in.LocalHardness }),
-		harness.In(signal.Port{Name: "gap", Unit: "1", Min: new(0.0), Max: new(1.0), Additive: true}, 1, func(in *cut.Inputs) *float64 { return &in.Gap }),
-		harness.In(signal.Port{Name: "wear", Unit: "mm", Min: new(0.0), Additive: true}, si.MM, func(in *cut.Inputs) *float64 { return &in.Wear }),
-		harness.In(signal.Port{Name: "offset", Unit: "mm", Additive: true}, si.MM, func(in *cut.Inputs) *float64 { return &in.Offset }),
-		harness.In(signal.Port{Name: "hold", Unit: "1", Additive: true}, 1, func(in *cut.Inputs) *float64 { return &in.Hold }),
-		harness.In(signal.Port{Name: "abort", Unit: "1", Additive: true}, 1, func(in *cut.Inputs) *float64 { return &in.Abort }),
-		harness.In(signal.Port{Name: "runout", Unit: "mm", Additive: true}, si.MM, func(in *cut.Inputs) *float64 { return &in.Runout }),
+		harness.Added("hardness", func(in *cut.Inputs) *float64 { return &in.Hardness }),
+		harness.Added("local_hardness", func(in *cut.Inputs) *float64 { return &in.LocalHardness }),
+		harness.Added("gap", func(in *cut.Inputs) *float64 { return &in.Gap }),
+		harness.Added("wear", func(in *cut.Inputs) *float64 { return &in.Wear }),
+		harness.Added("offset", func(in *cut.Inputs) *float64 { return &in.Offset }),
+		harness.Added("hold", func(in *cut.Inputs) *float64 { return &in.Hold }),
+		harness.Added("abort", func(in *cut.Inputs) *float64 { return &in.Abort }),
+		harness.Added("runout", func(in *cut.Inputs) *float64 { return &in.Runout }),
 	}
 	if o.takesAllowance {
-		inputs = append(inputs, harness.In(signal.Port{Name: "allowance", Unit: "mm", Additive: true}, si.MM, func(in *cut.Inputs) *float64 { return &in.Allowance }))
+		inputs = append(inputs, harness.Added("allowance", func(in *cut.Inputs) *float64 { return &in.Allowance }))
 	}
 	return append(inputs, fixture.Inputs(&o.held, o.job.BucklingLoad(), func(in *cut.Inputs) *beam.Pull { return &in.Pull })...)
 }
@@ -75,12 +75,7 @@ func (o *operation) outputs() []output {
 		harness.Out(signal.Port{Name: "diameter", Unit: "mm", Min: new(0.0), Max: &o.Workpiece.Diameter}, si.MM/2, func(s *cut.State) float64 { return s.Radius }),
 		harness.Out(port("angle", "rev"), 1, func(s *cut.State) float64 { return s.Angle }),
 		harness.Out(port("pass", "1"), 1, func(s *cut.State) float64 { return float64(s.Pass) }),
-		harness.Out(port("in_pass", "1"), 1, func(s *cut.State) float64 {
-			if s.InPass {
-				return 1
-			}
-			return 0
-		}),
+		harness.Out(port("in_pass", "1"), 1, func(s *cut.State) float64 { return harness.Truth(s.InPass) }),
 	}
 	if o.held.Grips() {
 		outputs = append(outputs, harness.Out(port("tension", "N"), 1, func(s *cut.State) float64 { return s.Tension }))

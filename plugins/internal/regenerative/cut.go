@@ -22,6 +22,8 @@ type Cut struct {
 	Plunge bool
 	// Fresh is false where an earlier pass has taken off any extra stock.
 	Fresh bool
+	// FixedFeed is true where the feed follows no command.
+	FixedFeed bool
 	// These are the radial deflection's derivatives, at a fixed force.
 	ByTension, ByEccentricity, ByEndMoment float64
 }
@@ -57,6 +59,9 @@ func (c Cut) excitationBy(input string) excitation {
 	one, averaged := Constant(1), D().Scaled(1/c.Period)
 	switch input {
 	case "feed_rate":
+		if c.FixedFeed {
+			return excitation{denominator: one}
+		}
 		return excitation{feed: D(), denominator: S()}
 	case "speed":
 		return excitation{feed: D().Scaled(-c.Feed), speed: S(), denominator: S()}

@@ -88,6 +88,11 @@ func ShowStop(call *sdk.Call, aborted bool, done float64, where string) string {
 	if aborted {
 		reason, cure = "a controller aborts the cut", "Lower the load there, or raise the controller's overload limit."
 	}
+	return ShowUnfinished(call, done, reason, where, cure)
+}
+
+// ShowUnfinished is ShowStop for any reason.
+func ShowUnfinished(call *sdk.Call, done float64, reason, where, cure string) string {
 	Show(call, Noted(Figure("completed", "cut completed", min(100*done, 99.99), "%"), "%s %s", reason, where), AtLeast("whole", new(100.0), cure))
 	return reason
 }
