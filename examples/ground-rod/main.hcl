@@ -15,7 +15,7 @@ machine "grinder" "cylindrical" {
 workpiece "shaft" "rod" {
   material = "41Cr4"
   length   = 320
-  diameter = 8.08
+  diameter = 8.04
   holding  = "chuck_pivot"
 }
 
@@ -56,7 +56,7 @@ process "traverse_grinding" "rod" {
   wheel_speed       = 35
   feed              = 3
   spark_out_strokes = var.spark_out_strokes
-  form_tolerance    = "10 µm"
+  form_tolerance    = "6 µm"
   disturbances      = [disturbance.grain]
   controllers       = [controller.pull]
 

@@ -56,7 +56,7 @@ process "turning" "finish" {
   tool          = tool.cnmg
   cutting_speed = 160
   feed          = 0.15
-  diameter      = 25.15
+  diameter      = 25.12
   tolerance     = "60 µm"
 
   force {
@@ -77,7 +77,7 @@ process "traverse_grinding" "grind" {
 
   stage {
     diameter     = 25.02
-    stroke_depth = "12 µm"
+    stroke_depth = "7 µm"
   }
   stage {
     diameter = 25

@@ -33,7 +33,7 @@ func (o *operation) plotInfeed(out *grind.Outcome) {
 		Title: "The cycle", Caption: "The surface lags the slide by the deflection and by the wheel's wear.",
 		X: inTime, Y: schemas.Axis{Label: "diameter above the target", Unit: "mm", Display: "µm"}, Series: []schemas.Series{
 			lineOf("slide", out.History, func(m grind.Moment) (float64, float64) { return m.Time, onDiameter(m.Slide) }),
-			lineOf("surface", out.History, func(m grind.Moment) (float64, float64) { return m.Time, onDiameter(m.Oversize) }),
+			lineOf("surface", out.History, func(m grind.Moment) (float64, float64) { return m.Time, onDiameter(m.Oversize / 2) }),
 		},
 	})
 }

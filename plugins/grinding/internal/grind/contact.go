@@ -14,8 +14,8 @@ type symmetric [3]float64
 func (m symmetric) times(p pair) pair { return pair{m[0]*p[0] + m[1]*p[1], m[1]*p[0] + m[2]*p[1]} }
 
 // grainGive is the approach over which the grains take up the threshold force, before they cut.
-// It only keeps the force continuous; no result rests on it.
-const grainGive = 20e-9
+// It keeps the force continuous, and lets a wheel rub on a surface that it has just left.
+const grainGive = 0.1e-6
 
 // contact is the wheel on one line, which both gives way and tilts under it.
 type contact struct {

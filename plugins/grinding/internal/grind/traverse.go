@@ -9,12 +9,13 @@ import (
 type blank struct {
 	// reached is, for each slot, how far the stock is known.
 	reached   []float64
+	edge      float64
 	allowance revolutionMean
 }
 
 func (s *simulation) traverse(enough func(Shape) bool) error {
 	_, to := s.Span()
-	fresh := &blank{reached: slices.Repeat([]float64{to}, s.Slots)}
+	fresh := &blank{reached: slices.Repeat([]float64{to}, s.Slots), edge: to}
 	s.state.InPass = true
 	s.state.Position, _ = s.under(s.side)
 	if err := s.wait(); err != nil {
@@ -84,7 +85,7 @@ func (s *simulation) dwell(heading float64, fresh *blank) error {
 
 // lead moves the leading edge, which in the first stroke meets the blank as the driver tells it, and grinds.
 func (s *simulation) lead(heading float64, fresh *blank, share float64) error {
-	state, before := &s.state, s.state.Position
+	state := &s.state
 	edge, other := s.under(s.side)
 	if state.Position = edge; heading > 0 {
 		state.Position = other
@@ -98,9 +99,9 @@ func (s *simulation) lead(heading float64, fresh *blank, share float64) error {
 			s.editor.hollow(line, edge, *reached)
 		}
 		for i := 0; i < s.Slots && state.Gap >= 0.5; i++ {
-			s.editor.hollow(&s.lines[i], edge, before)
+			s.editor.hollow(&s.lines[i], edge, fresh.edge)
 		}
-		*reached = edge
+		*reached, fresh.edge = edge, edge
 	}
 	return s.touch(share)
 }
