@@ -7,7 +7,6 @@ import (
 	"github.com/chipform/chipform/plugins/grinding/internal/grind"
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/sdk"
-	"github.com/chipform/chipform/schemas/signal"
 )
 
 // These tests work in mm and N. The finished diameter is 30 mm, and a revolution takes 0.3 s.
@@ -45,8 +44,8 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func (p plunge) made(programs ...signal.Program) plungeResults {
-	return must(p.Simulate(&sdk.Call{}, &sdk.Simulation{Programs: programs}))
+func (p plunge) made() plungeResults {
+	return must(p.Simulate(&sdk.Call{}, &sdk.Simulation{}))
 }
 
 func (t traverse) made() traverseResults { return must(t.Simulate(&sdk.Call{}, &sdk.Simulation{})) }
@@ -71,11 +70,11 @@ func (s script) Step(state *grind.State, next *grind.Inputs) error {
 func (script) Progress(float64) error { return nil }
 
 // states runs a job under a script, with 120 steps to a revolution.
-func (o *operation) states(do script) (states []grind.State, out grind.Outcome) {
+func (o *operation) states(do script) (states []grind.State) {
 	o.job.Slots = 120
-	out = must(o.job.Simulate(script(func(state *grind.State, next *grind.Inputs) {
+	must(o.job.Simulate(script(func(state *grind.State, next *grind.Inputs) {
 		states = append(states, *state)
 		do(state, next)
 	}), nil))
-	return states, out
+	return states
 }

@@ -14,7 +14,7 @@ import (
 const kept = seatB / (1 + seatB)
 
 func TestTheForceBuildsUpAsASeries(t *testing.T) {
-	states, _ := must(seat(0).layOut(&sdk.Call{})).states(func(*grind.State, *grind.Inputs) {})
+	states := must(seat(0).layOut(&sdk.Call{})).states(func(*grind.State, *grind.Inputs) {})
 	// The blank is 1 % thicker than the finished part, and so 1 % faster.
 	b := 1.01 * seatB
 	for turn := 1; turn <= 6; turn++ {
@@ -49,9 +49,9 @@ func TestRunoutFallsByTheSameRatioWhileTheWheelCutsAllRound(t *testing.T) {
 		p.setup = rigidOn(5, 400, stock)
 		o := must(p.layOut(&sdk.Call{}))
 		o.job.Scans = true
-		states, _ := o.states(func(s *grind.State, next *grind.Inputs) { next.Runout = amplitude * math.Cos(2*math.Pi*s.Angle) })
+		states := o.states(func(s *grind.State, next *grind.Inputs) { next.Runout = amplitude * math.Cos(2*math.Pi*s.Angle) })
 		// Against the same cut of a round blank, whose slide starts as high.
-		round, _ := o.states(func(_ *grind.State, next *grind.Inputs) { next.Allowance = amplitude })
+		round := o.states(func(_ *grind.State, next *grind.Inputs) { next.Allowance = amplitude })
 		last := len(states) - 2
 		var differences []float64
 		for i := last - 120; i < last; i++ {
@@ -124,16 +124,16 @@ func TestThePlungeAnswersAnEndMomentWithK0OverOnePlusBD(t *testing.T) {
 	first, second := model.Pade1.Denominator, model.Pade2.Denominator
 	// The models keep their common factors, so they are compared by value.
 	at := func(numerator, denominator []float64) float64 {
-		return valueAt(numerator, 2) / valueAt(denominator, 2) / model.StaticGain
+		return valueAt(numerator) / valueAt(denominator) / model.StaticGain
 	}
 	s := 2 * period
 	near(t, "the first-order form", at(model.Pade1.Numerator, first), (1+0.5*s)/(1+(0.5+b)*s), 1e-6)
 	near(t, "the second-order form", at(model.Pade2.Numerator, second), (1+0.5*s+s*s/12)/(1+(0.5+b)*s+s*s/12), 1e-6)
 
-	p.setup.Workpiece = p.Workpiece.WithSections([]equipment.Section{{To: length, Diameter: diameter + 0.3}})
+	p.Workpiece = p.Workpiece.WithSections([]equipment.Section{{To: length, Diameter: diameter + 0.3}})
 	b, model = p.made().RelativeStiffness, modelFrom(p.made().LinearModels, "end_moment", "deflection")
 	const step = 40 * 120
-	states, _ := must(p.layOut(&sdk.Call{})).states(func(s *grind.State, next *grind.Inputs) {
+	states := must(p.layOut(&sdk.Call{})).states(func(s *grind.State, next *grind.Inputs) {
 		if s.Angle >= 40 {
 			next.EndMoment = moment
 		}
@@ -144,9 +144,10 @@ func TestThePlungeAnswersAnEndMomentWithK0OverOnePlusBD(t *testing.T) {
 	}
 }
 
-func valueAt(coefficients []float64, s float64) (value float64) {
+// valueAt is a polynomial at s = 2.
+func valueAt(coefficients []float64) (value float64) {
 	for _, c := range slices.Backward(coefficients) {
-		value = value*s + c
+		value = 2*value + c
 	}
 	return value
 }

@@ -110,7 +110,7 @@ func TestTheTraverseModelIsThePublishedOne(t *testing.T) {
 	model := modelFrom(r.LinearModels, "tension", "deflection")
 	near(t, "K0", model.StaticGain, 1e3*cut.ByTension/(1+s), 1e-4)
 	const at = 2 * period
-	near(t, "the second-order form", valueAt(model.Pade2.Numerator, 2)/valueAt(model.Pade2.Denominator, 2)/model.StaticGain,
+	near(t, "the second-order form", valueAt(model.Pade2.Numerator)/valueAt(model.Pade2.Denominator)/model.StaticGain,
 		(1+(0.5+a)*at+at*at/12)/(1+(0.5+r.RelativeStiffness)*at+at*at/12), 1e-4)
 	for _, c := range r.Couplings {
 		if c.Name == "loss of depth" {

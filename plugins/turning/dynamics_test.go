@@ -194,3 +194,19 @@ func BenchmarkTenTimesTheLength(b *testing.B) {
 	b.ReportMetric(bytes[1]/bytes[0], "×memory")
 	b.ReportMetric(math.Round(100*(allocations[1]-allocations[0])/(3600*stepsInAMillimetre))/100+0, "allocs/step")
 }
+
+func TestTheSimplestModelKeepsWhatMatters(t *testing.T) {
+	// S = 0.4·2000·0.2/1000 scales every response, and B = 0.3·2000·2/2000 over 1 + S delays the force.
+	r := turn(springy(1, 2))
+	for _, c := range r.Couplings {
+		if c.Matters != (c.Name == "loss of depth" || c.Name == "axial regeneration") {
+			t.Errorf("%+v", c)
+		}
+		if c.Name == "loss of depth" {
+			near(t, "its cost", c.Cost, 0.16, 0.02)
+		}
+	}
+	if stiff := turn(springy(1e4, 1e4)); stiff.Couplings[0].Matters || stiff.SimplestModel.Form != "pade_2" {
+		t.Errorf("a stiff cut needs %+v", stiff.Reduction)
+	}
+}

@@ -188,3 +188,14 @@ func TestADwellCutsAGrooveToSize(t *testing.T) {
 		near(t, "B", got.RelativeStiffness, b, 1e-9)
 	}
 }
+
+func TestAnEndMomentBendsTheShaftAgainstTheTool(t *testing.T) {
+	const length, diameter, x, moment = 400.0, 30.0, 250.0, 1.0
+	l := slender(length, diameter, 0.01)
+	l.Holding = new(equipment.ChuckPivot)
+	plain := turn(l).at(x)
+	l.EndMoment = new(moment)
+	rigidity := modulus * math.Pi * math.Pow(diameter, 4) / 64
+	h := x * x * x * (length - x) * (length - x) * (4*length - x) / (12 * rigidity * math.Pow(length, 3))
+	near(t, "the change", turn(l).at(x)-plain, -2*1e3*moment*x*x*(length-x)/(4*length*rigidity)/(1+h*radialRatio*kc*0.2), 0.01)
+}

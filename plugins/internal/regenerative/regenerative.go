@@ -131,6 +131,9 @@ func (r Ratio) Pade(padeOrder int, period float64) signal.Transfer {
 		return slices.Concat(sum...)
 	}
 	numerator, denominator := substitute(r.Numerator), substitute(r.Denominator)
+	if !slices.ContainsFunc(numerator, func(c float64) bool { return c != 0 }) {
+		numerator, denominator = []float64{0}, []float64{1}
+	}
 	// With s cancelled, the static gain can be read off at s = 0.
 	for len(numerator) > 1 && len(denominator) > 1 && numerator[0] == 0 && denominator[0] == 0 {
 		numerator, denominator = numerator[1:], denominator[1:]

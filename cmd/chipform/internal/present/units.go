@@ -22,6 +22,7 @@ const (
 
 var inchUnits = map[string]string{
 	"mm": "in", "µm": "µin", "mm/rev": "in/rev", "mm/tooth": "in/tooth", "mm/min": "in/min", "m/min": "sfm", "m/s": "sfm",
+	"mm²/s": "in²/min", "W/mm": "hp/in",
 	"N": "lbf", "kW": "hp", "N·m": "lbf·ft", "MPa": "ksi", "N/µm": "lbf/thou", "µm/N": "µin/lbf", "kg": "lb", "kg/m³": "lb/in³", "N·m/rad": "lbf·ft/rad",
 }
 

@@ -50,7 +50,7 @@ func (c *contact) miss(loads pair) (miss pair, stiffness symmetric) {
 // solve runs Newton's method from a guess. The balance is the least of a convex
 // energy, so a step that passes the least along its line is cut back to it.
 func (c *contact) solve(loads pair) pair {
-	const close, mostSteps = 1e-13, 50
+	const settled, mostSteps = 1e-13, 50
 	miss, k := c.miss(loads)
 	for range mostSteps {
 		first, second := k.times(pair{c.compliance[0], c.compliance[1]}), k.times(pair{c.compliance[1], c.compliance[2]})
@@ -58,7 +58,7 @@ func (c *contact) solve(loads pair) pair {
 		determinant := first[0]*second[1] - second[0]*first[1]
 		step := pair{(second[0]*miss[1] - second[1]*miss[0]) / determinant, (first[1]*miss[0] - first[0]*miss[1]) / determinant}
 		moved := c.compliance.times(step)
-		if math.Abs(moved[0])+math.Abs(moved[1])*(c.unloaded.to-c.unloaded.from) < close {
+		if math.Abs(moved[0])+math.Abs(moved[1])*(c.unloaded.to-c.unloaded.from) < settled {
 			return loads.plus(1, step)
 		}
 		downhill, share := moved.dot(miss), 1.0
