@@ -22,6 +22,10 @@ func loadGraph(dir string) (*graph, []formats.Diagnostic) {
 	if spec == nil {
 		return nil, diagnostics
 	}
+	return graphOf(spec)
+}
+
+func graphOf(spec *lang.Spec) (*graph, []formats.Diagnostic) {
 	g := &graph{spec: spec, declarations: spec.Declarations(), needs: make(dag.Graph, len(spec.Declarations()))}
 	nodes := make(map[string]int, len(g.declarations))
 	for node, d := range g.declarations {

@@ -20,12 +20,9 @@ func (w *walk) origin(ctx context.Context, request Request) (*formats.Origin, er
 	origin := &formats.Origin{
 		Spec: w.evaluation.Files(), Data: []formats.File{}, Plugins: []formats.Plugin{}, Assignments: append([]formats.Assignment{}, request.Assignments...),
 	}
-	data, used := map[string]string{}, map[*plugin]bool{}
+	data, used := w.dataFiles(), map[*plugin]bool{}
 	for _, n := range w.nodes {
 		used[n.plugin] = true
-		for _, b := range n.blocks {
-			maps.Copy(data, b.Files)
-		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(data)) {
 		sum, err := hashFile(ctx, data[name])
@@ -44,6 +41,17 @@ func (w *walk) origin(ctx context.Context, request Request) (*formats.Origin, er
 		}
 	}
 	return origin, nil
+}
+
+// dataFiles maps each, as it was written, to its absolute path.
+func (w *walk) dataFiles() map[string]string {
+	data := map[string]string{}
+	for _, n := range w.nodes {
+		for _, b := range n.blocks {
+			maps.Copy(data, b.Files)
+		}
+	}
+	return data
 }
 
 // hashProgram remembers its answers: the built-in plugins are all one file.

@@ -202,7 +202,7 @@ func (p *process) simulate(designs []schemas.Design, sinks ...sink) (schemas.Out
 		}
 		return err
 	})}
-	request := protocol.SimulateRequest{Process: p.block.Block, Programs: programsOf(designs), Seed: p.seed, Trace: len(sinks) > 0}
+	request := protocol.SimulateRequest{Process: p.block.Block, Programs: programsOf(designs), Seed: p.seed, Trace: len(sinks) > 0, Brief: p.memory != nil}
 	for _, design := range designs {
 		request.Linear = append(request.Linear, design.Linear...)
 	}
@@ -233,7 +233,7 @@ func (p *process) assess(controlled map[string]any) (map[string]any, error) {
 		}
 		reply, err := p.call(p.block, b, protocol.Events{Ask: p.probe}, asking(protocol.Plugin.Assess, protocol.AssessRequest{
 			Controller: b.Block, Process: p.block.Block, Model: p.model, Designs: p.record.Designs, Controlled: controlled, Uncontrolled: uncontrolled.Results,
-			ControlledTrace: p.trace.digests(), UncontrolledTrace: uncontrolledTrace.digests(),
+			ControlledTrace: p.trace.digests(), UncontrolledTrace: uncontrolledTrace.digests(), Brief: p.memory != nil,
 		}))
 		if err == nil {
 			err = p.fail(p.block, b, brokenReply(checkOutcome(reply.Outcome, b.schema.Assessment)))

@@ -28,6 +28,8 @@ type walk struct {
 	// approved, by the address of their process.
 	recorder *store.Recorder
 	planned  map[string][]schemas.Design
+	// memory belongs to a study, which wants no plots and shows its own progress.
+	memory *memory
 
 	ctx    context.Context
 	cancel context.CancelCauseFunc
@@ -143,7 +145,23 @@ func (w *walk) workOn(blocks []*block) bool {
 // errReported ends the work on a block whose diagnostics say why.
 var errReported = errors.New("the block has an error")
 
-func (w *walk) evaluate(b *block) (err error) {
+func (w *walk) evaluate(b *block) error {
+	if w.memory == nil {
+		return w.evaluateAfresh(b)
+	}
+	key := keyOf(b, w.seed)
+	if b.record = w.memory.recall(key); b.record != nil {
+		w.evaluation.Complete(b.Instance, &b.record.Outcome)
+		return nil
+	}
+	err := w.evaluateAfresh(b)
+	if err == nil && b.diagnostics == nil {
+		w.memory.keep(key, b.record)
+	}
+	return err
+}
+
+func (w *walk) evaluateAfresh(b *block) (err error) {
 	record := &formats.Block{Address: b.Block.Address, Kind: b.Block.Kind, Type: b.Block.Type, Arguments: b.Stored}
 	switch {
 	case !b.Known:
@@ -177,7 +195,7 @@ func asking[R any](method func(protocol.Plugin, context.Context, R, protocol.Eve
 // call asks the subject's plugin. The diagnostics point at the subject's source,
 // and are kept with the owner, which is the block that is being worked on.
 func (w *walk) call(owner, subject *block, events protocol.Events, method host.Method) (protocol.Reply, error) {
-	if report := w.engine.config.Progress; report != nil {
+	if report := w.engine.config.Progress; report != nil && w.memory == nil {
 		begun := false
 		events.Progress = func(progress schemas.Progress) {
 			begun, progress.Fraction = true, min(max(progress.Fraction, 0), 0.999)

@@ -29,6 +29,8 @@ type Evaluation struct {
 	given    map[string]given
 	files    []formats.File
 	sources  sources
+	// open holds the variables that a study will set. It is nil in any other evaluation.
+	open []string
 
 	mutex     sync.RWMutex
 	values    map[string]cty.Value
@@ -54,6 +56,30 @@ func (e *Evaluation) Again() *Evaluation {
 		values: map[string]cty.Value{}, targets: map[string]*target{}, instances: e.spec.blocks,
 		outputs: map[string]formats.Value{}, checks: map[string][]formats.Check{},
 	}
+}
+
+// With is Again, with more variables set from text. origin ends a sentence on where a value came from.
+func (e *Evaluation) With(values map[string]string, origin string) (*Evaluation, []formats.Diagnostic) {
+	next := e.Again()
+	next.given = maps.Clone(e.given)
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		if diagnostics := next.assignText(name, values[name], origin); diagnostics != nil {
+			return nil, e.sources.report("", diagnostics)
+		}
+	}
+	return next, nil
+}
+
+// Without is Again for checking a study, with the variables that it will set unknown.
+func (e *Evaluation) Without(names []string) (*Evaluation, []formats.Diagnostic) {
+	next := e.Again()
+	next.checking, next.open = true, append([]string{}, names...)
+	for _, name := range names {
+		if _, diagnostics := e.variableNamed(name, hcl.Range{}); diagnostics != nil {
+			return nil, e.sources.report("", diagnostics)
+		}
+	}
+	return next, nil
 }
 
 // Resolve works out a declaration that has no Kind.

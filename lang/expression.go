@@ -17,10 +17,27 @@ type expression struct {
 	references []hcl.Traversal
 	// subject is the reference that the value is read from, whole or through at().
 	subject hcl.Traversal
+	// comparisons are those that must all hold for it to be true.
+	comparisons []*hclsyntax.BinaryOpExpr
+}
+
+func comparisonsIn(node hclsyntax.Expression) []*hclsyntax.BinaryOpExpr {
+	switch n := node.(type) {
+	case *hclsyntax.ParenthesesExpr:
+		return comparisonsIn(n.Expression)
+	case *hclsyntax.BinaryOpExpr:
+		switch n.Op {
+		case hclsyntax.OpLogicalAnd:
+			return append(comparisonsIn(n.LHS), comparisonsIn(n.RHS)...)
+		case hclsyntax.OpLessThan, hclsyntax.OpLessThanOrEqual, hclsyntax.OpGreaterThan, hclsyntax.OpGreaterThanOrEqual:
+			return []*hclsyntax.BinaryOpExpr{n}
+		}
+	}
+	return nil
 }
 
 func newExpression(a *hclsyntax.Attribute) (*expression, hcl.Diagnostics) {
-	e := &expression{references: a.Expr.Variables()}
+	e := &expression{references: a.Expr.Variables(), comparisons: comparisonsIn(a.Expr)}
 	subject := a.Expr
 	if call, ok := subject.(*hclsyntax.FunctionCallExpr); ok && call.Name == "at" && len(call.Args) > 0 {
 		subject = call.Args[0]

@@ -57,8 +57,12 @@ func readText(dir, name string) (formats.File, hcl.Diagnostics) {
 	if err != nil {
 		return formats.File{}, unreadable(name, err)
 	}
+	return fileOf(name, text), nil
+}
+
+func fileOf(name, text string) formats.File {
 	sum := sha256.Sum256([]byte(text))
-	return formats.File{Path: filepath.ToSlash(name), SHA256: hex.EncodeToString(sum[:]), Text: text}, nil
+	return formats.File{Path: filepath.ToSlash(name), SHA256: hex.EncodeToString(sum[:]), Text: text}
 }
 
 func readBytes(dir, name string) ([]byte, hcl.Diagnostics) {

@@ -86,15 +86,29 @@ func (e *Evaluation) resolveCheck(d *Declaration) (diagnostics hcl.Diagnostics) 
 	scope := e.scopeOf(d.Needs)
 	var checks []formats.Check
 	for _, n := range d.body.blocks {
+		condition := n.body.get("condition")
 		passed, message, faults := e.assert(n.body, scope)
 		if diagnostics = append(diagnostics, faults...); faults == nil {
-			checks = append(checks, formats.Check{Address: d.Address, Passed: passed, Message: message, Source: e.sources.locate(n.body.get("condition").span())})
+			checks = append(checks, formats.Check{Address: d.Address, Passed: passed, Message: message, Source: e.sources.locate(condition.span()), Comparisons: condition.sides(scope)})
 		}
 	}
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
 	e.checks[d.Address] = checks
 	return diagnostics
+}
+
+// sides says how near each comparison of a condition is to its limit.
+func (e *expression) sides(scope *hcl.EvalContext) (all []formats.Sides) {
+	for _, comparison := range e.comparisons {
+		left, _ := (&expression{tree: comparison.LHS}).value(scope)
+		right, _ := (&expression{tree: comparison.RHS}).value(scope)
+		value, isNumber := toJSON(left).(float64)
+		if limit, isLimit := toJSON(right).(float64); isNumber && isLimit {
+			all = append(all, formats.Sides{Value: value, Limit: limit, AtLeast: comparison.Op == hclsyntax.OpGreaterThan || comparison.Op == hclsyntax.OpGreaterThanOrEqual})
+		}
+	}
+	return all
 }
 
 // assert tries a condition. One that is not known yet passes.

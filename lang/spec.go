@@ -67,7 +67,11 @@ func (s *Spec) load() (diagnostics hcl.Diagnostics) {
 		return fault(hcl.Range{}, "No spec here", "This folder has no .hcl file. Go to the spec's folder, or name it with -chdir=DIR.")
 	}
 	for _, name := range names {
-		diagnostics = append(diagnostics, s.loadFile(name)...)
+		file, faults := readText(s.dir, name)
+		if faults == nil {
+			faults = s.addFile(file)
+		}
+		diagnostics = append(diagnostics, faults...)
 	}
 	if diagnostics != nil {
 		return diagnostics
@@ -75,17 +79,18 @@ func (s *Spec) load() (diagnostics hcl.Diagnostics) {
 	if len(s.declarations) == 0 {
 		return fault(hcl.Range{}, "Empty spec", "The .hcl files here declare nothing. Run \"chipform describe\" to see the blocks that you can add.")
 	}
+	return s.linkAll()
+}
+
+func (s *Spec) linkAll() (diagnostics hcl.Diagnostics) {
 	for _, d := range s.declarations {
 		diagnostics = append(diagnostics, s.link(d)...)
 	}
 	return diagnostics
 }
 
-func (s *Spec) loadFile(name string) hcl.Diagnostics {
-	file, diagnostics := readText(s.dir, name)
-	if diagnostics != nil {
-		return diagnostics
-	}
+func (s *Spec) addFile(file formats.File) (diagnostics hcl.Diagnostics) {
+	name := file.Path
 	s.files = append(s.files, file)
 	var top *hclsyntax.Body
 	if top, s.sources[name], diagnostics = parse(name, file.Text); diagnostics != nil {

@@ -1,6 +1,8 @@
 package lang
 
 import (
+	"slices"
+
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/ext/typeexpr"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
@@ -145,12 +147,12 @@ func inUnit(value cty.Value, unit string) (cty.Value, error) {
 func (e *Evaluation) resolveVariable(d *Declaration) hcl.Diagnostics {
 	g, assigned := e.given[d.name]
 	switch {
+	case slices.Contains(e.open, d.name) || e.checking && e.open == nil && !assigned && d.variable.fallback == nil:
+		e.set(d, cty.UnknownVal(d.variable.wanted.WithoutOptionalAttributesDeep()))
+		return nil
 	case assigned:
 	case d.variable.fallback != nil:
 		g = *d.variable.fallback
-	case e.checking:
-		e.set(d, cty.UnknownVal(d.variable.wanted.WithoutOptionalAttributesDeep()))
-		return nil
 	default:
 		return fault(d.header, "No value for variable", "%s has no default. Give it with -var %s=VALUE, or in a .vars file.", d.Address, d.name)
 	}

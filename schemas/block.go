@@ -50,6 +50,10 @@ const (
 	CanProbe Capability = "probe"
 	// CanAssess marks a controller that judges the simulated cut.
 	CanAssess Capability = "assess"
+	// CanAdvise marks a process that offers remedies.
+	CanAdvise Capability = "advise"
+	// CanExport marks a process that can be written for a machine.
+	CanExport Capability = "export"
 )
 
 // BlockType is the schema of one type of block, such as machine "lathe".

@@ -25,6 +25,7 @@ type Call struct {
 	events       protocol.Events
 	reply        protocol.Reply
 	lastProgress time.Time
+	brief        bool
 }
 
 // Context ends when the engine gives the call up.
@@ -52,8 +53,13 @@ func (c *Call) Show(figures ...schemas.Figure) {
 
 // Plot adds pictures to the report.
 func (c *Call) Plot(plots ...schemas.Plot) {
-	c.reply.Outcome.Plots = append(c.reply.Outcome.Plots, plots...)
+	if !c.brief {
+		c.reply.Outcome.Plots = append(c.reply.Outcome.Plots, plots...)
+	}
 }
+
+// Brief is true when plots are dropped, as in a sweep, so that a costly one need not be made.
+func (c *Call) Brief() bool { return c.brief }
 
 // Assume lists values that the results rest on and the spec did not give.
 func (c *Call) Assume(assumptions ...schemas.Assumption) {

@@ -104,6 +104,7 @@ func (d dispatcher) Simulate(ctx context.Context, r protocol.SimulateRequest, ev
 		if t.simulate == nil {
 			return false, nil
 		}
+		call.brief = r.Brief
 		simulation := &Simulation{Programs: r.Programs, Seed: r.Seed, Linear: r.Linear, Attachments: r.Attachments}
 		if r.Trace {
 			simulation.send = events.Samples
@@ -117,8 +118,29 @@ func (d dispatcher) Assess(ctx context.Context, r protocol.AssessRequest, events
 		if t.assess == nil {
 			return false, nil
 		}
+		call.brief = r.Brief
 		return true, t.assess(block, call, Trial{
 			Target{Process: r.Process, Model: r.Model, Designs: r.Designs, events: events}, r.Controlled, r.Uncontrolled, r.ControlledTrace, r.UncontrolledTrace,
 		})
+	})
+}
+
+func (d dispatcher) Advise(ctx context.Context, r protocol.AdviseRequest, events protocol.Events) (protocol.Reply, error) {
+	return d.dispatch(ctx, r.Process, events, func(_ Type, block any, call *Call) (ok bool, err error) {
+		adviser, ok := block.(Adviser)
+		if ok {
+			call.reply.Advice, err = adviser.Advise(call, r.Outcome)
+		}
+		return ok, err
+	})
+}
+
+func (d dispatcher) Export(ctx context.Context, r protocol.ExportRequest, events protocol.Events) (protocol.Reply, error) {
+	return d.dispatch(ctx, r.Process, events, func(_ Type, block any, call *Call) (ok bool, err error) {
+		exporter, ok := block.(Exporter)
+		if ok {
+			call.reply.Text, err = exporter.Export(call, Export{r.Format, r.Options, r.Designs, r.Passed, r.Seed})
+		}
+		return ok, err
 	})
 }

@@ -46,6 +46,28 @@ type Prober interface {
 	Probe(call *Call, questions []schemas.Question) ([]schemas.Answer, error)
 }
 
+// Adviser is a process that also offers remedies, given what it showed and judged.
+type Adviser interface {
+	Advise(call *Call, outcome schemas.Outcome) (schemas.Advice, error)
+}
+
+// Exporter is a process that can also be written for a machine.
+type Exporter interface {
+	Export(call *Call, export Export) (string, error)
+}
+
+// Export is what a process is asked to write.
+type Export struct {
+	// Format is "gcode".
+	Format string
+	// Options holds "dialect" and "units", where the user gave them.
+	Options map[string]string
+	// Designs, Passed and Seed are the plan's.
+	Designs []schemas.Design
+	Passed  bool
+	Seed    uint64
+}
+
 // Designer is a disturbance, sensor, actuator or controller.
 type Designer interface {
 	Design(call *Call, target Target) (schemas.Design, error)
@@ -100,13 +122,13 @@ func Block[C Evaluator[R], R any](kind schemas.Kind, info Info) Type {
 	return t
 }
 
-// Process defines a process type whose arguments are C. C may be a [Prober].
+// Process defines a process type whose arguments are C. C may be a [Prober], an [Adviser] and an [Exporter].
 func Process[C Simulator[R], R any](info Info) Type {
 	t := newType[C](schemas.Process, info)
 	t.schema.Results = t.describe(reflect.TypeFor[R](), results)
-	if t.arguments.Implements(reflect.TypeFor[Prober]()) {
-		t.schema.Capabilities = append(t.schema.Capabilities, schemas.CanProbe)
-	}
+	t.offer(schemas.CanProbe, reflect.TypeFor[Prober]())
+	t.offer(schemas.CanAdvise, reflect.TypeFor[Adviser]())
+	t.offer(schemas.CanExport, reflect.TypeFor[Exporter]())
 	t.simulate = func(block any, call *Call, simulation *Simulation) error {
 		return call.keep(block.(C).Simulate(call, simulation))
 	}
@@ -150,4 +172,10 @@ func (t *Type) describe(goType reflect.Type, of side) []schemas.Attribute {
 	attributes, err := attributesOf(goType, of)
 	t.malformed = errors.Join(t.malformed, err)
 	return attributes
+}
+
+func (t *Type) offer(capability schemas.Capability, by reflect.Type) {
+	if t.arguments.Implements(by) {
+		t.schema.Capabilities = append(t.schema.Capabilities, capability)
+	}
 }

@@ -102,6 +102,16 @@ type Check struct {
 	// Message is the error_message of an assert that failed.
 	Message string    `json:"message,omitempty"`
 	Source  *Location `json:"source,omitempty"`
+	// Comparisons are those of numbers that the condition joins with &&.
+	Comparisons []Sides `json:"comparisons,omitempty"`
+}
+
+// Sides are the left and the right side of a comparison.
+type Sides struct {
+	Value float64 `json:"value"`
+	Limit float64 `json:"limit"`
+	// AtLeast makes the limit a lower one.
+	AtLeast bool `json:"at_least,omitempty"`
 }
 
 // Comparison is how a plan differs from the plan of the last finished run.

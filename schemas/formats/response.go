@@ -10,15 +10,24 @@ type Response struct {
 	Outputs       map[string]Value `json:"outputs"`
 
 	Valid *bool `json:"valid,omitzero"`
-	// Files are those that fmt changed or would change, or that export wrote.
-	Files           []string            `json:"files,omitzero"`
-	Graph           []Node              `json:"graph,omitzero"`
-	Types           []schemas.BlockType `json:"types,omitzero"`
-	Runs            []Run               `json:"runs,omitzero"`
-	Columns         []schemas.Column    `json:"columns,omitzero"`
-	Rows            [][]float64         `json:"rows,omitzero"`
-	ChipformVersion string              `json:"chipform_version,omitzero"`
-	ProtocolVersion uint                `json:"protocol_version,omitzero"`
+	// Files are those that fmt changed or would change, or that another command wrote.
+	Files   []string            `json:"files,omitzero"`
+	Graph   []Node              `json:"graph,omitzero"`
+	Types   []schemas.BlockType `json:"types,omitzero"`
+	Runs    []Run               `json:"runs,omitzero"`
+	Columns []schemas.Column    `json:"columns,omitzero"`
+	Rows    [][]float64         `json:"rows,omitzero"`
+	// Passed is that of the plan, in advise and in the export of a Program.
+	Passed  *bool    `json:"passed,omitzero"`
+	Program string   `json:"program,omitzero"`
+	Advice  []Advice `json:"advice,omitzero"`
+	// Variables are those that optimize varied.
+	Variables       map[string]Value `json:"variables,omitzero"`
+	Optimum         *Optimum         `json:"optimum,omitzero"`
+	Statistics      *Statistics      `json:"statistics,omitzero"`
+	Combinations    []Combination    `json:"combinations,omitzero"`
+	ChipformVersion string           `json:"chipform_version,omitzero"`
+	ProtocolVersion uint             `json:"protocol_version,omitzero"`
 }
 
 // Node is one declaration of a spec, with the addresses of those that it needs.

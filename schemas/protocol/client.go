@@ -39,6 +39,14 @@ func (c client) Simulate(ctx context.Context, request SimulateRequest, events Ev
 	return call(ctx, c.rpc.Simulate, request, &pb.SimulateRequest{}, events)
 }
 
+func (c client) Advise(ctx context.Context, request AdviseRequest, events Events) (Reply, error) {
+	return call(ctx, c.rpc.Advise, request, &pb.AdviseRequest{}, events)
+}
+
+func (c client) Export(ctx context.Context, request ExportRequest, events Events) (Reply, error) {
+	return call(ctx, c.rpc.Export, request, &pb.ExportRequest{}, events)
+}
+
 func (c client) Assess(ctx context.Context, request AssessRequest, events Events) (Reply, error) {
 	message, err := encode(request, &pb.AssessRequest{})
 	if err != nil {

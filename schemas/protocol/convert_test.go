@@ -86,6 +86,8 @@ func TestStructsAndMessagesMirrorEachOther(t *testing.T) {
 	mirror[DesignRequest](t, &pb.DesignRequest{})
 	mirror[SimulateRequest](t, &pb.SimulateRequest{})
 	mirror[AssessRequest](t, &pb.AssessRequest{})
+	mirror[AdviseRequest](t, &pb.AdviseRequest{})
+	mirror[ExportRequest](t, &pb.ExportRequest{})
 	mirror[Reply](t, &pb.Reply{})
 	mirror[schemas.Progress](t, &pb.Progress{})
 	mirror[schemas.Samples](t, &pb.Samples{})

@@ -27,6 +27,10 @@ type Plugin interface {
 	// Assess replies with a controller's Outcome, whose results follow the
 	// Assessment of its schema. It may ask questions.
 	Assess(ctx context.Context, request AssessRequest, events Events) (Reply, error)
+	// Advise replies with Advice for a process that fails.
+	Advise(ctx context.Context, request AdviseRequest, events Events) (Reply, error)
+	// Export replies with a process as Text for a machine.
+	Export(ctx context.Context, request ExportRequest, events Events) (Reply, error)
 }
 
 // Events takes what a plugin sends before its reply. The engine may leave any
@@ -46,6 +50,8 @@ type Reply struct {
 	Model       schemas.Model        `json:"model"`
 	Design      schemas.Design       `json:"design"`
 	Answers     []schemas.Answer     `json:"answers"`
+	Advice      schemas.Advice       `json:"advice"`
+	Text        string               `json:"text"`
 }
 
 // EvaluateRequest is the argument of Plugin.Evaluate.
@@ -88,6 +94,8 @@ type SimulateRequest struct {
 	Linear []signal.Response `json:"linear"`
 	// Attachments are those of every design, also in the run without control.
 	Attachments []schemas.Attachment `json:"attachments"`
+	// Brief says that no plot is wanted.
+	Brief bool `json:"brief"`
 }
 
 // AssessRequest is the argument of Plugin.Assess.
@@ -104,4 +112,25 @@ type AssessRequest struct {
 	// The two traces have a digest for each column.
 	ControlledTrace   []schemas.Digest `json:"controlled_trace"`
 	UncontrolledTrace []schemas.Digest `json:"uncontrolled_trace"`
+	// Brief says that no plot is wanted.
+	Brief bool `json:"brief"`
+}
+
+// AdviseRequest is the argument of Plugin.Advise.
+type AdviseRequest struct {
+	Process schemas.Block `json:"process"`
+	// Outcome is what Simulate gave.
+	Outcome schemas.Outcome `json:"outcome"`
+}
+
+// ExportRequest is the argument of Plugin.Export.
+type ExportRequest struct {
+	Process schemas.Block `json:"process"`
+	Format  string        `json:"format"`
+	// Options holds "dialect" and "units", where the user gave them.
+	Options map[string]string `json:"options"`
+	// Designs, Passed and Seed are the plan's.
+	Designs []schemas.Design `json:"designs"`
+	Passed  bool             `json:"passed"`
+	Seed    uint64           `json:"seed"`
 }

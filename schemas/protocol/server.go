@@ -46,6 +46,14 @@ func (s server) Simulate(request *pb.SimulateRequest, stream eventStream) error 
 	return handle(s.plugin.Simulate, request, stream, nil)
 }
 
+func (s server) Advise(request *pb.AdviseRequest, stream eventStream) error {
+	return handle(s.plugin.Advise, request, stream, nil)
+}
+
+func (s server) Export(request *pb.ExportRequest, stream eventStream) error {
+	return handle(s.plugin.Export, request, stream, nil)
+}
+
 func (s server) Assess(stream grpc.BidiStreamingServer[pb.Input, pb.Event]) error {
 	first, err := stream.Recv()
 	if err != nil {

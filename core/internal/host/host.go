@@ -178,6 +178,16 @@ func (p *Plugin) explain(err error) error {
 	return &Failure{Summary: "Plugin failed", Cause: "failed: " + err.Error() + "."}
 }
 
+// Gone is true once the plugin has died, or has been stopped for its silence.
+func (p *Plugin) Gone() bool {
+	select {
+	case <-p.child.exited:
+		return true
+	default:
+		return p.hung.Load()
+	}
+}
+
 // Close ends the plugin, and waits until it is gone.
 func (p *Plugin) Close() {
 	p.closing.Do(func() {

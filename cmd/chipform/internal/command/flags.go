@@ -115,3 +115,31 @@ func (a *app) request(c *cli.Command) core.Request {
 	}
 	return request
 }
+
+// repeatedFlag keeps each value whole, where a slice flag would split it at commas.
+type repeatedFlag struct{ list *[]string }
+
+func (f repeatedFlag) Set(text string) error {
+	*f.list = append(*f.list, text)
+	return nil
+}
+
+func (repeatedFlag) String() string { return "" }
+func (repeatedFlag) Get() any       { return nil }
+
+func varyFlag(list *[]string, values string) cli.Flag {
+	return &cli.GenericFlag{Name: "vary", Usage: "vary a variable, as " + values + "; may repeat", Value: repeatedFlag{list}}
+}
+
+func outFlag(usage string) cli.Flag {
+	return &cli.StringFlag{Name: "out", Usage: usage, TakesFile: true, Validator: notASpecFile}
+}
+
+func countFlag(name, usage string, most int) cli.Flag {
+	return &cli.IntFlag{Name: name, Usage: usage, HideDefault: true, Config: cli.IntegerConfig{Base: 10}, Validator: func(count int) error {
+		if count < 1 || count > most {
+			return fmt.Errorf("give a number from 1 to %d", most)
+		}
+		return nil
+	}}
+}

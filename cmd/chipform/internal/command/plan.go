@@ -40,7 +40,7 @@ func (a *app) planCommand() *cli.Command {
 		Description: examples("chipform plan", `chipform plan -var feed=0.15 -var "length=16 in" -units inch`, "chipform plan -out shaft.plan -report shaft.html"),
 		Flags: slices.Concat(a.variableFlags(), viewFlags(), []cli.Flag{
 			seedFlag(),
-			&cli.StringFlag{Name: "out", Usage: "save the plan to `FILE`, for apply and show", TakesFile: true, Validator: notASpecFile},
+			outFlag("save the plan to `FILE`, for apply and show"),
 			&cli.BoolFlag{Name: "detailed-exitcode", Usage: "exit with 2 when a passing plan differs from the last run, or there is none"},
 		}),
 		Action: a.action(0, a.plan),

@@ -5,20 +5,14 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"io"
 	"maps"
-	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/urfave/cli/v3"
 
 	"github.com/chipform/chipform/cmd/chipform/internal/present"
-	"github.com/chipform/chipform/cmd/chipform/internal/table"
 	"github.com/chipform/chipform/cmd/chipform/internal/text"
 	"github.com/chipform/chipform/core"
-	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/formats"
 	"github.com/chipform/chipform/schemas/suggest"
 )
@@ -98,73 +92,4 @@ func (a *app) output(_ context.Context, c *cli.Command) {
 			fmt.Fprintf(p.Out, "%s", encoded)
 		})
 	}
-}
-
-func (a *app) exportCommand() *cli.Command {
-	return &cli.Command{
-		Name: "export", Usage: "write the trace that a process left in a run", ArgsUsage: "ADDRESS",
-		Description: examples("chipform export process.finish > finish.csv", "chipform export process.rough -run 3 -out rough.parquet"),
-		Flags: []cli.Flag{
-			runFlag("the last"),
-			&cli.StringFlag{Name: "format", Usage: "the `FORMAT` csv or parquet", DefaultText: "by the name after -out, or else csv", Validator: oneOf("csv", "parquet")},
-			&cli.StringFlag{Name: "out", Usage: "write to `FILE`, and not to standard output", TakesFile: true, Validator: notASpecFile},
-		},
-		Action: a.action(1, a.export),
-	}
-}
-
-func (a *app) export(ctx context.Context, c *cli.Command) {
-	path, write := c.String("out"), table.CSV
-	parquet := strings.EqualFold(cmp.Or(c.String("format"), strings.TrimPrefix(filepath.Ext(path), ".")), "parquet")
-	if parquet {
-		write = table.Parquet
-	}
-	if parquet && path == "" && (a.json || isTerminal(os.Stdout)) {
-		a.fail("Wrong usage", "Parquet is not text. Name a file with -out.")
-		return
-	}
-	if !c.Args().Present() {
-		a.fail("Wrong usage", "Name the process, as in \"chipform export process.finish\".")
-		return
-	}
-	trace, diagnostics := core.OpenTrace(".", cmp.Or(c.Int("run"), core.LastRun), c.Args().First())
-	response := formats.Response{Diagnostics: diagnostics}
-	if trace == nil {
-		a.respond(response, nil)
-		return
-	}
-	defer func() { _ = trace.Close() }()
-	source := a.watched(ctx, c.Args().First(), trace, path != "" || !isTerminal(os.Stdout))
-	var err error
-	switch {
-	case path != "":
-		response.Files, response.Diagnostics = []string{path}, append(diagnostics, writeFile(path, func(w io.Writer) error { return write(w, source) })...)
-	case a.json:
-		err = table.JSON(a.stdout, completed(response), source)
-	default:
-		err = write(a.stdout, source)
-	}
-	a.progress.update(c.Args().First(), schemas.Progress{Fraction: 1})
-	if a.progress.clear(); err != nil {
-		a.json, response.Diagnostics = false, failure("Export is not whole", "%v. Export it again.", err)
-	}
-	if path != "" || !a.json {
-		a.respond(response, nil)
-	}
-}
-
-// watched reads a trace until Ctrl-C, with a progress bar if the rows do not go to the screen.
-func (a *app) watched(ctx context.Context, address string, trace *core.Trace, withBar bool) table.Source {
-	var rows int64
-	return table.Source{Columns: trace.Columns, Next: func(row []float64) error {
-		if rows++; rows%8192 == 0 {
-			if withBar {
-				a.progress.update(address, schemas.Progress{Fraction: min(float64(rows)/float64(trace.Rows+1), 0.999), Stage: "exporting"})
-			}
-			if ctx.Err() != nil {
-				return context.Cause(ctx)
-			}
-		}
-		return trace.Next(row)
-	}}
 }

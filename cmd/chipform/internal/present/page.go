@@ -18,6 +18,8 @@ type Page struct {
 	// Verdict is one sentence.
 	Verdict  string
 	Problems []Problem
+	// Remedies says where to look for them, or is empty.
+	Remedies string
 	Sections []Section
 	// Comparison sums up the changes since the last run, or is empty.
 	Comparison string

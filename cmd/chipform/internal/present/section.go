@@ -91,6 +91,9 @@ func (p *Page) section(address string, outcome schemas.Outcome, before []schemas
 		if !v.Passed {
 			p.Problems = append(p.Problems, Problem{address, breach(v, system), system.Text(v.Cure), v.Severity == schemas.Warning})
 		}
+		if !v.Passed && (v.ForbidsReal || v.Severity == schemas.Error) {
+			p.Remedies = `"chipform advise" tries the remedies.`
+		}
 	}
 	for _, f := range figures {
 		row := Row{Label: f.Label, Note: system.Text(f.Note), Sketch: sparkline(outcome.Results[f.Curve])}

@@ -1,4 +1,4 @@
-// Package report writes a plan as one HTML page that needs no other file, no
+// Package report writes a plan or a sweep as one HTML page that needs no other file, no
 // script and no network.
 package report
 
@@ -20,9 +20,13 @@ var (
 	styleSheet string
 )
 
+func layoutFor(system present.System) (*template.Template, error) {
+	return template.New("page").Funcs(template.FuncMap{"pictures": func(plots []schemas.Plot) pictures { return sortOut(plots, system) }}).Parse(pageSource)
+}
+
 // Write lays out a plan and its page. The name is that of the spec.
 func Write(w io.Writer, name string, plan *formats.Plan, page *present.Page, system present.System) error {
-	layout, err := template.New("page").Funcs(template.FuncMap{"pictures": func(plots []schemas.Plot) pictures { return sortOut(plots, system) }}).Parse(pageSource)
+	layout, err := layoutFor(system)
 	if err != nil {
 		return err
 	}

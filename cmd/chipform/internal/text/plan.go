@@ -42,6 +42,7 @@ func (p Printer) Verdict(page *present.Page) {
 		p.line(cell{"  " + mark.Symbol() + " ", styleOf(mark)}, cell{text: problem.Address + ": " + problem.What})
 		p.paragraph("    ", problem.Cure, plain)
 	}
+	p.paragraph("", page.Remedies, plain)
 }
 
 // Lines prints NAME = VALUE, aligned.

@@ -41,7 +41,7 @@ func generate() error {
 	}
 	for name, document := range map[string]any{
 		"plan": formats.Plan{}, "response": formats.Response{}, "journal-entry": formats.JournalEntry{},
-		"trace-header": formats.TraceHeader{}, "lock-holder": formats.LockHolder{},
+		"trace-header": formats.TraceHeader{}, "lock-holder": formats.LockHolder{}, "sweep-entry": formats.SweepEntry{},
 	} {
 		schema := reflector.Reflect(document)
 		schema.Title = "Chipform " + name

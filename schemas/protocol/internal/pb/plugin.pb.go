@@ -387,6 +387,7 @@ type SimulateRequest struct {
 	Trace         bool                   `protobuf:"varint,4,opt,name=trace,proto3" json:"trace,omitempty"`
 	Linear        []*Response            `protobuf:"bytes,5,rep,name=linear,proto3" json:"linear,omitempty"`
 	Attachments   []*Attachment          `protobuf:"bytes,6,rep,name=attachments,proto3" json:"attachments,omitempty"`
+	Brief         bool                   `protobuf:"varint,7,opt,name=brief,proto3" json:"brief,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -463,6 +464,149 @@ func (x *SimulateRequest) GetAttachments() []*Attachment {
 	return nil
 }
 
+func (x *SimulateRequest) GetBrief() bool {
+	if x != nil {
+		return x.Brief
+	}
+	return false
+}
+
+type AdviseRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Process       *Block                 `protobuf:"bytes,1,opt,name=process,proto3" json:"process,omitempty"`
+	Outcome       *Outcome               `protobuf:"bytes,2,opt,name=outcome,proto3" json:"outcome,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *AdviseRequest) Reset() {
+	*x = AdviseRequest{}
+	mi := &file_plugin_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *AdviseRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*AdviseRequest) ProtoMessage() {}
+
+func (x *AdviseRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use AdviseRequest.ProtoReflect.Descriptor instead.
+func (*AdviseRequest) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *AdviseRequest) GetProcess() *Block {
+	if x != nil {
+		return x.Process
+	}
+	return nil
+}
+
+func (x *AdviseRequest) GetOutcome() *Outcome {
+	if x != nil {
+		return x.Outcome
+	}
+	return nil
+}
+
+type ExportRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Process       *Block                 `protobuf:"bytes,1,opt,name=process,proto3" json:"process,omitempty"`
+	Format        string                 `protobuf:"bytes,2,opt,name=format,proto3" json:"format,omitempty"`
+	Options       map[string]string      `protobuf:"bytes,3,rep,name=options,proto3" json:"options,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	Designs       []*Design              `protobuf:"bytes,4,rep,name=designs,proto3" json:"designs,omitempty"`
+	Passed        bool                   `protobuf:"varint,5,opt,name=passed,proto3" json:"passed,omitempty"`
+	Seed          uint64                 `protobuf:"varint,6,opt,name=seed,proto3" json:"seed,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ExportRequest) Reset() {
+	*x = ExportRequest{}
+	mi := &file_plugin_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ExportRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ExportRequest) ProtoMessage() {}
+
+func (x *ExportRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ExportRequest.ProtoReflect.Descriptor instead.
+func (*ExportRequest) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *ExportRequest) GetProcess() *Block {
+	if x != nil {
+		return x.Process
+	}
+	return nil
+}
+
+func (x *ExportRequest) GetFormat() string {
+	if x != nil {
+		return x.Format
+	}
+	return ""
+}
+
+func (x *ExportRequest) GetOptions() map[string]string {
+	if x != nil {
+		return x.Options
+	}
+	return nil
+}
+
+func (x *ExportRequest) GetDesigns() []*Design {
+	if x != nil {
+		return x.Designs
+	}
+	return nil
+}
+
+func (x *ExportRequest) GetPassed() bool {
+	if x != nil {
+		return x.Passed
+	}
+	return false
+}
+
+func (x *ExportRequest) GetSeed() uint64 {
+	if x != nil {
+		return x.Seed
+	}
+	return 0
+}
+
 type AssessRequest struct {
 	state             protoimpl.MessageState `protogen:"open.v1"`
 	Controller        *Block                 `protobuf:"bytes,1,opt,name=controller,proto3" json:"controller,omitempty"`
@@ -473,13 +617,14 @@ type AssessRequest struct {
 	Uncontrolled      string                 `protobuf:"bytes,6,opt,name=uncontrolled,proto3" json:"uncontrolled,omitempty"`
 	ControlledTrace   []*Digest              `protobuf:"bytes,7,rep,name=controlled_trace,json=controlledTrace,proto3" json:"controlled_trace,omitempty"`
 	UncontrolledTrace []*Digest              `protobuf:"bytes,8,rep,name=uncontrolled_trace,json=uncontrolledTrace,proto3" json:"uncontrolled_trace,omitempty"`
+	Brief             bool                   `protobuf:"varint,9,opt,name=brief,proto3" json:"brief,omitempty"`
 	unknownFields     protoimpl.UnknownFields
 	sizeCache         protoimpl.SizeCache
 }
 
 func (x *AssessRequest) Reset() {
 	*x = AssessRequest{}
-	mi := &file_plugin_proto_msgTypes[7]
+	mi := &file_plugin_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -491,7 +636,7 @@ func (x *AssessRequest) String() string {
 func (*AssessRequest) ProtoMessage() {}
 
 func (x *AssessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[7]
+	mi := &file_plugin_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -504,7 +649,7 @@ func (x *AssessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AssessRequest.ProtoReflect.Descriptor instead.
 func (*AssessRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{7}
+	return file_plugin_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *AssessRequest) GetController() *Block {
@@ -563,6 +708,13 @@ func (x *AssessRequest) GetUncontrolledTrace() []*Digest {
 	return nil
 }
 
+func (x *AssessRequest) GetBrief() bool {
+	if x != nil {
+		return x.Brief
+	}
+	return false
+}
+
 type Digest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
@@ -577,7 +729,7 @@ type Digest struct {
 
 func (x *Digest) Reset() {
 	*x = Digest{}
-	mi := &file_plugin_proto_msgTypes[8]
+	mi := &file_plugin_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -589,7 +741,7 @@ func (x *Digest) String() string {
 func (*Digest) ProtoMessage() {}
 
 func (x *Digest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[8]
+	mi := &file_plugin_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -602,7 +754,7 @@ func (x *Digest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Digest.ProtoReflect.Descriptor instead.
 func (*Digest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{8}
+	return file_plugin_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Digest) GetName() string {
@@ -662,7 +814,7 @@ type Event struct {
 
 func (x *Event) Reset() {
 	*x = Event{}
-	mi := &file_plugin_proto_msgTypes[9]
+	mi := &file_plugin_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -674,7 +826,7 @@ func (x *Event) String() string {
 func (*Event) ProtoMessage() {}
 
 func (x *Event) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[9]
+	mi := &file_plugin_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -687,7 +839,7 @@ func (x *Event) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Event.ProtoReflect.Descriptor instead.
 func (*Event) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{9}
+	return file_plugin_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Event) GetEvent() isEvent_Event {
@@ -768,13 +920,15 @@ type Reply struct {
 	Model         *Model                 `protobuf:"bytes,3,opt,name=model,proto3" json:"model,omitempty"`
 	Design        *Design                `protobuf:"bytes,4,opt,name=design,proto3" json:"design,omitempty"`
 	Answers       []*Answer              `protobuf:"bytes,5,rep,name=answers,proto3" json:"answers,omitempty"`
+	Advice        *Advice                `protobuf:"bytes,6,opt,name=advice,proto3" json:"advice,omitempty"`
+	Text          string                 `protobuf:"bytes,7,opt,name=text,proto3" json:"text,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Reply) Reset() {
 	*x = Reply{}
-	mi := &file_plugin_proto_msgTypes[10]
+	mi := &file_plugin_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -786,7 +940,7 @@ func (x *Reply) String() string {
 func (*Reply) ProtoMessage() {}
 
 func (x *Reply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[10]
+	mi := &file_plugin_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -799,7 +953,7 @@ func (x *Reply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reply.ProtoReflect.Descriptor instead.
 func (*Reply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{10}
+	return file_plugin_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Reply) GetDiagnostics() []*Diagnostic {
@@ -837,6 +991,20 @@ func (x *Reply) GetAnswers() []*Answer {
 	return nil
 }
 
+func (x *Reply) GetAdvice() *Advice {
+	if x != nil {
+		return x.Advice
+	}
+	return nil
+}
+
+func (x *Reply) GetText() string {
+	if x != nil {
+		return x.Text
+	}
+	return ""
+}
+
 type Progress struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Fraction      float64                `protobuf:"fixed64,1,opt,name=fraction,proto3" json:"fraction,omitempty"`
@@ -847,7 +1015,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_plugin_proto_msgTypes[11]
+	mi := &file_plugin_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -859,7 +1027,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[11]
+	mi := &file_plugin_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -872,7 +1040,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{11}
+	return file_plugin_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Progress) GetFraction() float64 {
@@ -899,7 +1067,7 @@ type Samples struct {
 
 func (x *Samples) Reset() {
 	*x = Samples{}
-	mi := &file_plugin_proto_msgTypes[12]
+	mi := &file_plugin_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -911,7 +1079,7 @@ func (x *Samples) String() string {
 func (*Samples) ProtoMessage() {}
 
 func (x *Samples) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[12]
+	mi := &file_plugin_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -924,7 +1092,7 @@ func (x *Samples) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Samples.ProtoReflect.Descriptor instead.
 func (*Samples) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{12}
+	return file_plugin_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Samples) GetColumns() []*Column {
@@ -951,7 +1119,7 @@ type Column struct {
 
 func (x *Column) Reset() {
 	*x = Column{}
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -963,7 +1131,7 @@ func (x *Column) String() string {
 func (*Column) ProtoMessage() {}
 
 func (x *Column) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -976,7 +1144,7 @@ func (x *Column) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Column.ProtoReflect.Descriptor instead.
 func (*Column) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{13}
+	return file_plugin_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Column) GetName() string {
@@ -1002,7 +1170,7 @@ type Questions struct {
 
 func (x *Questions) Reset() {
 	*x = Questions{}
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1014,7 +1182,7 @@ func (x *Questions) String() string {
 func (*Questions) ProtoMessage() {}
 
 func (x *Questions) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1027,7 +1195,7 @@ func (x *Questions) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Questions.ProtoReflect.Descriptor instead.
 func (*Questions) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{14}
+	return file_plugin_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Questions) GetQuestions() []*Question {
@@ -1046,7 +1214,7 @@ type Answers struct {
 
 func (x *Answers) Reset() {
 	*x = Answers{}
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1058,7 +1226,7 @@ func (x *Answers) String() string {
 func (*Answers) ProtoMessage() {}
 
 func (x *Answers) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1071,7 +1239,7 @@ func (x *Answers) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Answers.ProtoReflect.Descriptor instead.
 func (*Answers) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{15}
+	return file_plugin_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Answers) GetAnswers() []*Answer {
@@ -1092,7 +1260,7 @@ type Manifest struct {
 
 func (x *Manifest) Reset() {
 	*x = Manifest{}
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1104,7 +1272,7 @@ func (x *Manifest) String() string {
 func (*Manifest) ProtoMessage() {}
 
 func (x *Manifest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1117,7 +1285,7 @@ func (x *Manifest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Manifest.ProtoReflect.Descriptor instead.
 func (*Manifest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{16}
+	return file_plugin_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Manifest) GetName() string {
@@ -1157,7 +1325,7 @@ type BlockType struct {
 
 func (x *BlockType) Reset() {
 	*x = BlockType{}
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1169,7 +1337,7 @@ func (x *BlockType) String() string {
 func (*BlockType) ProtoMessage() {}
 
 func (x *BlockType) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1182,7 +1350,7 @@ func (x *BlockType) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BlockType.ProtoReflect.Descriptor instead.
 func (*BlockType) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{17}
+	return file_plugin_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *BlockType) GetKind() string {
@@ -1266,7 +1434,7 @@ type Attribute struct {
 
 func (x *Attribute) Reset() {
 	*x = Attribute{}
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1278,7 +1446,7 @@ func (x *Attribute) String() string {
 func (*Attribute) ProtoMessage() {}
 
 func (x *Attribute) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1291,7 +1459,7 @@ func (x *Attribute) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Attribute.ProtoReflect.Descriptor instead.
 func (*Attribute) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{18}
+	return file_plugin_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Attribute) GetName() string {
@@ -1425,7 +1593,7 @@ type Block struct {
 
 func (x *Block) Reset() {
 	*x = Block{}
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1437,7 +1605,7 @@ func (x *Block) String() string {
 func (*Block) ProtoMessage() {}
 
 func (x *Block) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1450,7 +1618,7 @@ func (x *Block) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Block.ProtoReflect.Descriptor instead.
 func (*Block) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{19}
+	return file_plugin_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Block) GetAddress() string {
@@ -1493,7 +1661,7 @@ type Diagnostic struct {
 
 func (x *Diagnostic) Reset() {
 	*x = Diagnostic{}
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1505,7 +1673,7 @@ func (x *Diagnostic) String() string {
 func (*Diagnostic) ProtoMessage() {}
 
 func (x *Diagnostic) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1518,7 +1686,7 @@ func (x *Diagnostic) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Diagnostic.ProtoReflect.Descriptor instead.
 func (*Diagnostic) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{20}
+	return file_plugin_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Diagnostic) GetSeverity() string {
@@ -1564,7 +1732,7 @@ type Outcome struct {
 
 func (x *Outcome) Reset() {
 	*x = Outcome{}
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1576,7 +1744,7 @@ func (x *Outcome) String() string {
 func (*Outcome) ProtoMessage() {}
 
 func (x *Outcome) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1589,7 +1757,7 @@ func (x *Outcome) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Outcome.ProtoReflect.Descriptor instead.
 func (*Outcome) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{21}
+	return file_plugin_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Outcome) GetTitle() string {
@@ -1656,7 +1824,7 @@ type Figure struct {
 
 func (x *Figure) Reset() {
 	*x = Figure{}
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1668,7 +1836,7 @@ func (x *Figure) String() string {
 func (*Figure) ProtoMessage() {}
 
 func (x *Figure) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1681,7 +1849,7 @@ func (x *Figure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Figure.ProtoReflect.Descriptor instead.
 func (*Figure) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{22}
+	return file_plugin_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Figure) GetName() string {
@@ -1753,7 +1921,7 @@ type Verdict struct {
 
 func (x *Verdict) Reset() {
 	*x = Verdict{}
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1765,7 +1933,7 @@ func (x *Verdict) String() string {
 func (*Verdict) ProtoMessage() {}
 
 func (x *Verdict) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1778,7 +1946,7 @@ func (x *Verdict) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Verdict.ProtoReflect.Descriptor instead.
 func (*Verdict) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{23}
+	return file_plugin_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Verdict) GetName() string {
@@ -1877,7 +2045,7 @@ type Assumption struct {
 
 func (x *Assumption) Reset() {
 	*x = Assumption{}
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1889,7 +2057,7 @@ func (x *Assumption) String() string {
 func (*Assumption) ProtoMessage() {}
 
 func (x *Assumption) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1902,7 +2070,7 @@ func (x *Assumption) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Assumption.ProtoReflect.Descriptor instead.
 func (*Assumption) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{24}
+	return file_plugin_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Assumption) GetName() string {
@@ -1952,7 +2120,7 @@ type Plot struct {
 
 func (x *Plot) Reset() {
 	*x = Plot{}
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1964,7 +2132,7 @@ func (x *Plot) String() string {
 func (*Plot) ProtoMessage() {}
 
 func (x *Plot) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1977,7 +2145,7 @@ func (x *Plot) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Plot.ProtoReflect.Descriptor instead.
 func (*Plot) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{25}
+	return file_plugin_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Plot) GetTitle() string {
@@ -2069,7 +2237,7 @@ type Box struct {
 
 func (x *Box) Reset() {
 	*x = Box{}
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2081,7 +2249,7 @@ func (x *Box) String() string {
 func (*Box) ProtoMessage() {}
 
 func (x *Box) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2094,7 +2262,7 @@ func (x *Box) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Box.ProtoReflect.Descriptor instead.
 func (*Box) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{26}
+	return file_plugin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Box) GetLabel() string {
@@ -2136,7 +2304,7 @@ type Arrow struct {
 
 func (x *Arrow) Reset() {
 	*x = Arrow{}
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2148,7 +2316,7 @@ func (x *Arrow) String() string {
 func (*Arrow) ProtoMessage() {}
 
 func (x *Arrow) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2161,7 +2329,7 @@ func (x *Arrow) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Arrow.ProtoReflect.Descriptor instead.
 func (*Arrow) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{27}
+	return file_plugin_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Arrow) GetFrom() int64 {
@@ -2197,7 +2365,7 @@ type Axis struct {
 
 func (x *Axis) Reset() {
 	*x = Axis{}
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2209,7 +2377,7 @@ func (x *Axis) String() string {
 func (*Axis) ProtoMessage() {}
 
 func (x *Axis) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2222,7 +2390,7 @@ func (x *Axis) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Axis.ProtoReflect.Descriptor instead.
 func (*Axis) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{28}
+	return file_plugin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Axis) GetLabel() string {
@@ -2265,7 +2433,7 @@ type Series struct {
 
 func (x *Series) Reset() {
 	*x = Series{}
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2277,7 +2445,7 @@ func (x *Series) String() string {
 func (*Series) ProtoMessage() {}
 
 func (x *Series) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2290,7 +2458,7 @@ func (x *Series) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Series.ProtoReflect.Descriptor instead.
 func (*Series) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{29}
+	return file_plugin_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Series) GetLabel() string {
@@ -2332,7 +2500,7 @@ type Mark struct {
 
 func (x *Mark) Reset() {
 	*x = Mark{}
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2344,7 +2512,7 @@ func (x *Mark) String() string {
 func (*Mark) ProtoMessage() {}
 
 func (x *Mark) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2357,7 +2525,7 @@ func (x *Mark) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mark.ProtoReflect.Descriptor instead.
 func (*Mark) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{30}
+	return file_plugin_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *Mark) GetX() float64 {
@@ -2393,7 +2561,7 @@ type Model struct {
 
 func (x *Model) Reset() {
 	*x = Model{}
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2405,7 +2573,7 @@ func (x *Model) String() string {
 func (*Model) ProtoMessage() {}
 
 func (x *Model) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2418,7 +2586,7 @@ func (x *Model) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Model.ProtoReflect.Descriptor instead.
 func (*Model) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{31}
+	return file_plugin_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *Model) GetPlant() *Plant {
@@ -2462,7 +2630,7 @@ type Mode struct {
 
 func (x *Mode) Reset() {
 	*x = Mode{}
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2474,7 +2642,7 @@ func (x *Mode) String() string {
 func (*Mode) ProtoMessage() {}
 
 func (x *Mode) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2487,7 +2655,7 @@ func (x *Mode) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mode.ProtoReflect.Descriptor instead.
 func (*Mode) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{32}
+	return file_plugin_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *Mode) GetName() string {
@@ -2537,7 +2705,7 @@ type Attachment struct {
 
 func (x *Attachment) Reset() {
 	*x = Attachment{}
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2549,7 +2717,7 @@ func (x *Attachment) String() string {
 func (*Attachment) ProtoMessage() {}
 
 func (x *Attachment) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2562,7 +2730,7 @@ func (x *Attachment) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Attachment.ProtoReflect.Descriptor instead.
 func (*Attachment) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{33}
+	return file_plugin_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *Attachment) GetPoint() string {
@@ -2605,7 +2773,7 @@ type Bound struct {
 
 func (x *Bound) Reset() {
 	*x = Bound{}
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2617,7 +2785,7 @@ func (x *Bound) String() string {
 func (*Bound) ProtoMessage() {}
 
 func (x *Bound) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2630,7 +2798,7 @@ func (x *Bound) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bound.ProtoReflect.Descriptor instead.
 func (*Bound) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{34}
+	return file_plugin_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *Bound) GetOutput() string {
@@ -2671,7 +2839,7 @@ type Plant struct {
 
 func (x *Plant) Reset() {
 	*x = Plant{}
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2683,7 +2851,7 @@ func (x *Plant) String() string {
 func (*Plant) ProtoMessage() {}
 
 func (x *Plant) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2696,7 +2864,7 @@ func (x *Plant) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Plant.ProtoReflect.Descriptor instead.
 func (*Plant) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{35}
+	return file_plugin_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *Plant) GetInputs() []*Port {
@@ -2729,7 +2897,7 @@ type Port struct {
 
 func (x *Port) Reset() {
 	*x = Port{}
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2741,7 +2909,7 @@ func (x *Port) String() string {
 func (*Port) ProtoMessage() {}
 
 func (x *Port) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2754,7 +2922,7 @@ func (x *Port) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Port.ProtoReflect.Descriptor instead.
 func (*Port) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{36}
+	return file_plugin_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Port) GetName() string {
@@ -2824,7 +2992,7 @@ type Place struct {
 
 func (x *Place) Reset() {
 	*x = Place{}
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2836,7 +3004,7 @@ func (x *Place) String() string {
 func (*Place) ProtoMessage() {}
 
 func (x *Place) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2849,7 +3017,7 @@ func (x *Place) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Place.ProtoReflect.Descriptor instead.
 func (*Place) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{37}
+	return file_plugin_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *Place) GetPass() int64 {
@@ -2887,7 +3055,7 @@ type Station struct {
 
 func (x *Station) Reset() {
 	*x = Station{}
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2899,7 +3067,7 @@ func (x *Station) String() string {
 func (*Station) ProtoMessage() {}
 
 func (x *Station) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2912,7 +3080,7 @@ func (x *Station) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Station.ProtoReflect.Descriptor instead.
 func (*Station) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{38}
+	return file_plugin_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *Station) GetPlace() *Place {
@@ -2969,7 +3137,7 @@ type Response struct {
 
 func (x *Response) Reset() {
 	*x = Response{}
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2981,7 +3149,7 @@ func (x *Response) String() string {
 func (*Response) ProtoMessage() {}
 
 func (x *Response) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2994,7 +3162,7 @@ func (x *Response) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Response.ProtoReflect.Descriptor instead.
 func (*Response) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{39}
+	return file_plugin_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *Response) GetInput() string {
@@ -3035,7 +3203,7 @@ type Transfer struct {
 
 func (x *Transfer) Reset() {
 	*x = Transfer{}
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3047,7 +3215,7 @@ func (x *Transfer) String() string {
 func (*Transfer) ProtoMessage() {}
 
 func (x *Transfer) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3060,7 +3228,7 @@ func (x *Transfer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Transfer.ProtoReflect.Descriptor instead.
 func (*Transfer) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{40}
+	return file_plugin_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *Transfer) GetNumerator() []*Term {
@@ -3087,7 +3255,7 @@ type Term struct {
 
 func (x *Term) Reset() {
 	*x = Term{}
-	mi := &file_plugin_proto_msgTypes[41]
+	mi := &file_plugin_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3099,7 +3267,7 @@ func (x *Term) String() string {
 func (*Term) ProtoMessage() {}
 
 func (x *Term) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[41]
+	mi := &file_plugin_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3112,7 +3280,7 @@ func (x *Term) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Term.ProtoReflect.Descriptor instead.
 func (*Term) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{41}
+	return file_plugin_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *Term) GetDelay() float64 {
@@ -3141,7 +3309,7 @@ type Question struct {
 
 func (x *Question) Reset() {
 	*x = Question{}
-	mi := &file_plugin_proto_msgTypes[42]
+	mi := &file_plugin_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3153,7 +3321,7 @@ func (x *Question) String() string {
 func (*Question) ProtoMessage() {}
 
 func (x *Question) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[42]
+	mi := &file_plugin_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3166,7 +3334,7 @@ func (x *Question) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Question.ProtoReflect.Descriptor instead.
 func (*Question) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{42}
+	return file_plugin_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *Question) GetPlace() *Place {
@@ -3207,7 +3375,7 @@ type Answer struct {
 
 func (x *Answer) Reset() {
 	*x = Answer{}
-	mi := &file_plugin_proto_msgTypes[43]
+	mi := &file_plugin_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3219,7 +3387,7 @@ func (x *Answer) String() string {
 func (*Answer) ProtoMessage() {}
 
 func (x *Answer) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[43]
+	mi := &file_plugin_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3232,7 +3400,7 @@ func (x *Answer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Answer.ProtoReflect.Descriptor instead.
 func (*Answer) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{43}
+	return file_plugin_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *Answer) GetStation() *Station {
@@ -3263,7 +3431,7 @@ type Design struct {
 
 func (x *Design) Reset() {
 	*x = Design{}
-	mi := &file_plugin_proto_msgTypes[44]
+	mi := &file_plugin_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3275,7 +3443,7 @@ func (x *Design) String() string {
 func (*Design) ProtoMessage() {}
 
 func (x *Design) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[44]
+	mi := &file_plugin_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3288,7 +3456,7 @@ func (x *Design) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Design.ProtoReflect.Descriptor instead.
 func (*Design) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{44}
+	return file_plugin_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *Design) GetAddress() string {
@@ -3346,7 +3514,7 @@ type Program struct {
 
 func (x *Program) Reset() {
 	*x = Program{}
-	mi := &file_plugin_proto_msgTypes[45]
+	mi := &file_plugin_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3358,7 +3526,7 @@ func (x *Program) String() string {
 func (*Program) ProtoMessage() {}
 
 func (x *Program) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[45]
+	mi := &file_plugin_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3371,7 +3539,7 @@ func (x *Program) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Program.ProtoReflect.Descriptor instead.
 func (*Program) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{45}
+	return file_plugin_proto_rawDescGZIP(), []int{47}
 }
 
 func (x *Program) GetName() string {
@@ -3427,7 +3595,7 @@ type Node struct {
 
 func (x *Node) Reset() {
 	*x = Node{}
-	mi := &file_plugin_proto_msgTypes[46]
+	mi := &file_plugin_proto_msgTypes[48]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3439,7 +3607,7 @@ func (x *Node) String() string {
 func (*Node) ProtoMessage() {}
 
 func (x *Node) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[46]
+	mi := &file_plugin_proto_msgTypes[48]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3452,7 +3620,7 @@ func (x *Node) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Node.ProtoReflect.Descriptor instead.
 func (*Node) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{46}
+	return file_plugin_proto_rawDescGZIP(), []int{48}
 }
 
 func (x *Node) GetName() string {
@@ -3525,6 +3693,238 @@ func (x *Node) GetC() []float64 {
 	return nil
 }
 
+type Advice struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Remedies      []*Remedy              `protobuf:"bytes,1,rep,name=remedies,proto3" json:"remedies,omitempty"`
+	Figures       []string               `protobuf:"bytes,2,rep,name=figures,proto3" json:"figures,omitempty"`
+	RankBy        string                 `protobuf:"bytes,3,opt,name=rank_by,json=rankBy,proto3" json:"rank_by,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Advice) Reset() {
+	*x = Advice{}
+	mi := &file_plugin_proto_msgTypes[49]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Advice) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Advice) ProtoMessage() {}
+
+func (x *Advice) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[49]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Advice.ProtoReflect.Descriptor instead.
+func (*Advice) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{49}
+}
+
+func (x *Advice) GetRemedies() []*Remedy {
+	if x != nil {
+		return x.Remedies
+	}
+	return nil
+}
+
+func (x *Advice) GetFigures() []string {
+	if x != nil {
+		return x.Figures
+	}
+	return nil
+}
+
+func (x *Advice) GetRankBy() string {
+	if x != nil {
+		return x.RankBy
+	}
+	return ""
+}
+
+type Remedy struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Equipment     string                 `protobuf:"bytes,2,opt,name=equipment,proto3" json:"equipment,omitempty"`
+	Tries         []*Try                 `protobuf:"bytes,3,rep,name=tries,proto3" json:"tries,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Remedy) Reset() {
+	*x = Remedy{}
+	mi := &file_plugin_proto_msgTypes[50]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Remedy) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Remedy) ProtoMessage() {}
+
+func (x *Remedy) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[50]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Remedy.ProtoReflect.Descriptor instead.
+func (*Remedy) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{50}
+}
+
+func (x *Remedy) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Remedy) GetEquipment() string {
+	if x != nil {
+		return x.Equipment
+	}
+	return ""
+}
+
+func (x *Remedy) GetTries() []*Try {
+	if x != nil {
+		return x.Tries
+	}
+	return nil
+}
+
+type Try struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Title         string                 `protobuf:"bytes,1,opt,name=title,proto3" json:"title,omitempty"`
+	Edits         []*Edit                `protobuf:"bytes,2,rep,name=edits,proto3" json:"edits,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Try) Reset() {
+	*x = Try{}
+	mi := &file_plugin_proto_msgTypes[51]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Try) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Try) ProtoMessage() {}
+
+func (x *Try) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[51]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Try.ProtoReflect.Descriptor instead.
+func (*Try) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{51}
+}
+
+func (x *Try) GetTitle() string {
+	if x != nil {
+		return x.Title
+	}
+	return ""
+}
+
+func (x *Try) GetEdits() []*Edit {
+	if x != nil {
+		return x.Edits
+	}
+	return nil
+}
+
+type Edit struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Action        string                 `protobuf:"bytes,1,opt,name=action,proto3" json:"action,omitempty"`
+	Path          string                 `protobuf:"bytes,2,opt,name=path,proto3" json:"path,omitempty"`
+	Hcl           string                 `protobuf:"bytes,3,opt,name=hcl,proto3" json:"hcl,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Edit) Reset() {
+	*x = Edit{}
+	mi := &file_plugin_proto_msgTypes[52]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Edit) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Edit) ProtoMessage() {}
+
+func (x *Edit) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[52]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Edit.ProtoReflect.Descriptor instead.
+func (*Edit) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{52}
+}
+
+func (x *Edit) GetAction() string {
+	if x != nil {
+		return x.Action
+	}
+	return ""
+}
+
+func (x *Edit) GetPath() string {
+	if x != nil {
+		return x.Path
+	}
+	return ""
+}
+
+func (x *Edit) GetHcl() string {
+	if x != nil {
+		return x.Hcl
+	}
+	return ""
+}
+
 var File_plugin_proto protoreflect.FileDescriptor
 
 const file_plugin_proto_rawDesc = "" +
@@ -3549,14 +3949,28 @@ const file_plugin_proto_rawDesc = "" +
 	"\aprocess\x18\x02 \x01(\v2\x19.chipform.plugin.v1.BlockR\aprocess\x12/\n" +
 	"\x05model\x18\x03 \x01(\v2\x19.chipform.plugin.v1.ModelR\x05model\x124\n" +
 	"\adesigns\x18\x04 \x03(\v2\x1a.chipform.plugin.v1.DesignR\adesigns\x12\x12\n" +
-	"\x04seed\x18\x05 \x01(\x04R\x04seed\"\xa1\x02\n" +
+	"\x04seed\x18\x05 \x01(\x04R\x04seed\"\xb7\x02\n" +
 	"\x0fSimulateRequest\x123\n" +
 	"\aprocess\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\aprocess\x127\n" +
 	"\bprograms\x18\x02 \x03(\v2\x1b.chipform.plugin.v1.ProgramR\bprograms\x12\x12\n" +
 	"\x04seed\x18\x03 \x01(\x04R\x04seed\x12\x14\n" +
 	"\x05trace\x18\x04 \x01(\bR\x05trace\x124\n" +
 	"\x06linear\x18\x05 \x03(\v2\x1c.chipform.plugin.v1.ResponseR\x06linear\x12@\n" +
-	"\vattachments\x18\x06 \x03(\v2\x1e.chipform.plugin.v1.AttachmentR\vattachments\"\xbc\x03\n" +
+	"\vattachments\x18\x06 \x03(\v2\x1e.chipform.plugin.v1.AttachmentR\vattachments\x12\x14\n" +
+	"\x05brief\x18\a \x01(\bR\x05brief\"{\n" +
+	"\rAdviseRequest\x123\n" +
+	"\aprocess\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\aprocess\x125\n" +
+	"\aoutcome\x18\x02 \x01(\v2\x1b.chipform.plugin.v1.OutcomeR\aoutcome\"\xc4\x02\n" +
+	"\rExportRequest\x123\n" +
+	"\aprocess\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\aprocess\x12\x16\n" +
+	"\x06format\x18\x02 \x01(\tR\x06format\x12H\n" +
+	"\aoptions\x18\x03 \x03(\v2..chipform.plugin.v1.ExportRequest.OptionsEntryR\aoptions\x124\n" +
+	"\adesigns\x18\x04 \x03(\v2\x1a.chipform.plugin.v1.DesignR\adesigns\x12\x16\n" +
+	"\x06passed\x18\x05 \x01(\bR\x06passed\x12\x12\n" +
+	"\x04seed\x18\x06 \x01(\x04R\x04seed\x1a:\n" +
+	"\fOptionsEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\xd2\x03\n" +
 	"\rAssessRequest\x129\n" +
 	"\n" +
 	"controller\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\n" +
@@ -3569,7 +3983,8 @@ const file_plugin_proto_rawDesc = "" +
 	"controlled\x12\"\n" +
 	"\funcontrolled\x18\x06 \x01(\tR\funcontrolled\x12E\n" +
 	"\x10controlled_trace\x18\a \x03(\v2\x1a.chipform.plugin.v1.DigestR\x0fcontrolledTrace\x12I\n" +
-	"\x12uncontrolled_trace\x18\b \x03(\v2\x1a.chipform.plugin.v1.DigestR\x11uncontrolledTrace\"\x89\x01\n" +
+	"\x12uncontrolled_trace\x18\b \x03(\v2\x1a.chipform.plugin.v1.DigestR\x11uncontrolledTrace\x12\x14\n" +
+	"\x05brief\x18\t \x01(\bR\x05brief\"\x89\x01\n" +
 	"\x06Digest\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
 	"\x04unit\x18\x02 \x01(\tR\x04unit\x12\x10\n" +
@@ -3583,13 +3998,15 @@ const file_plugin_proto_rawDesc = "" +
 	"\bprogress\x18\x02 \x01(\v2\x1c.chipform.plugin.v1.ProgressH\x00R\bprogress\x127\n" +
 	"\asamples\x18\x03 \x01(\v2\x1b.chipform.plugin.v1.SamplesH\x00R\asamples\x12=\n" +
 	"\tquestions\x18\x04 \x01(\v2\x1d.chipform.plugin.v1.QuestionsH\x00R\tquestionsB\a\n" +
-	"\x05event\"\x9b\x02\n" +
+	"\x05event\"\xe3\x02\n" +
 	"\x05Reply\x12@\n" +
 	"\vdiagnostics\x18\x01 \x03(\v2\x1e.chipform.plugin.v1.DiagnosticR\vdiagnostics\x125\n" +
 	"\aoutcome\x18\x02 \x01(\v2\x1b.chipform.plugin.v1.OutcomeR\aoutcome\x12/\n" +
 	"\x05model\x18\x03 \x01(\v2\x19.chipform.plugin.v1.ModelR\x05model\x122\n" +
 	"\x06design\x18\x04 \x01(\v2\x1a.chipform.plugin.v1.DesignR\x06design\x124\n" +
-	"\aanswers\x18\x05 \x03(\v2\x1a.chipform.plugin.v1.AnswerR\aanswers\"<\n" +
+	"\aanswers\x18\x05 \x03(\v2\x1a.chipform.plugin.v1.AnswerR\aanswers\x122\n" +
+	"\x06advice\x18\x06 \x01(\v2\x1a.chipform.plugin.v1.AdviceR\x06advice\x12\x12\n" +
+	"\x04text\x18\a \x01(\tR\x04text\"<\n" +
 	"\bProgress\x12\x1a\n" +
 	"\bfraction\x18\x01 \x01(\x01R\bfraction\x12\x14\n" +
 	"\x05stage\x18\x02 \x01(\tR\x05stage\"W\n" +
@@ -3846,7 +4263,22 @@ const file_plugin_proto_rawDesc = "" +
 	" \x03(\x01R\x01c\x1a9\n" +
 	"\vParamsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x012\x8b\x04\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"s\n" +
+	"\x06Advice\x126\n" +
+	"\bremedies\x18\x01 \x03(\v2\x1a.chipform.plugin.v1.RemedyR\bremedies\x12\x18\n" +
+	"\afigures\x18\x02 \x03(\tR\afigures\x12\x17\n" +
+	"\arank_by\x18\x03 \x01(\tR\x06rankBy\"i\n" +
+	"\x06Remedy\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1c\n" +
+	"\tequipment\x18\x02 \x01(\tR\tequipment\x12-\n" +
+	"\x05tries\x18\x03 \x03(\v2\x17.chipform.plugin.v1.TryR\x05tries\"K\n" +
+	"\x03Try\x12\x14\n" +
+	"\x05title\x18\x01 \x01(\tR\x05title\x12.\n" +
+	"\x05edits\x18\x02 \x03(\v2\x18.chipform.plugin.v1.EditR\x05edits\"D\n" +
+	"\x04Edit\x12\x16\n" +
+	"\x06action\x18\x01 \x01(\tR\x06action\x12\x12\n" +
+	"\x04path\x18\x02 \x01(\tR\x04path\x12\x10\n" +
+	"\x03hcl\x18\x03 \x01(\tR\x03hcl2\x9f\x05\n" +
 	"\x06Plugin\x12M\n" +
 	"\bDescribe\x12#.chipform.plugin.v1.DescribeRequest\x1a\x1c.chipform.plugin.v1.Manifest\x12L\n" +
 	"\bEvaluate\x12#.chipform.plugin.v1.EvaluateRequest\x1a\x19.chipform.plugin.v1.Event0\x01\x12F\n" +
@@ -3854,7 +4286,9 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05Probe\x12 .chipform.plugin.v1.ProbeRequest\x1a\x19.chipform.plugin.v1.Event0\x01\x12B\n" +
 	"\x06Design\x12\x19.chipform.plugin.v1.Input\x1a\x19.chipform.plugin.v1.Event(\x010\x01\x12L\n" +
 	"\bSimulate\x12#.chipform.plugin.v1.SimulateRequest\x1a\x19.chipform.plugin.v1.Event0\x01\x12B\n" +
-	"\x06Assess\x12\x19.chipform.plugin.v1.Input\x1a\x19.chipform.plugin.v1.Event(\x010\x01B;Z9github.com/chipform/chipform/schemas/protocol/internal/pbb\x06proto3"
+	"\x06Assess\x12\x19.chipform.plugin.v1.Input\x1a\x19.chipform.plugin.v1.Event(\x010\x01\x12H\n" +
+	"\x06Advise\x12!.chipform.plugin.v1.AdviseRequest\x1a\x19.chipform.plugin.v1.Event0\x01\x12H\n" +
+	"\x06Export\x12!.chipform.plugin.v1.ExportRequest\x1a\x19.chipform.plugin.v1.Event0\x01B;Z9github.com/chipform/chipform/schemas/protocol/internal/pbb\x06proto3"
 
 var (
 	file_plugin_proto_rawDescOnce sync.Once
@@ -3868,7 +4302,7 @@ func file_plugin_proto_rawDescGZIP() []byte {
 	return file_plugin_proto_rawDescData
 }
 
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 54)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 61)
 var file_plugin_proto_goTypes = []any{
 	(*DescribeRequest)(nil), // 0: chipform.plugin.v1.DescribeRequest
 	(*EvaluateRequest)(nil), // 1: chipform.plugin.v1.EvaluateRequest
@@ -3877,149 +4311,169 @@ var file_plugin_proto_goTypes = []any{
 	(*Input)(nil),           // 4: chipform.plugin.v1.Input
 	(*DesignRequest)(nil),   // 5: chipform.plugin.v1.DesignRequest
 	(*SimulateRequest)(nil), // 6: chipform.plugin.v1.SimulateRequest
-	(*AssessRequest)(nil),   // 7: chipform.plugin.v1.AssessRequest
-	(*Digest)(nil),          // 8: chipform.plugin.v1.Digest
-	(*Event)(nil),           // 9: chipform.plugin.v1.Event
-	(*Reply)(nil),           // 10: chipform.plugin.v1.Reply
-	(*Progress)(nil),        // 11: chipform.plugin.v1.Progress
-	(*Samples)(nil),         // 12: chipform.plugin.v1.Samples
-	(*Column)(nil),          // 13: chipform.plugin.v1.Column
-	(*Questions)(nil),       // 14: chipform.plugin.v1.Questions
-	(*Answers)(nil),         // 15: chipform.plugin.v1.Answers
-	(*Manifest)(nil),        // 16: chipform.plugin.v1.Manifest
-	(*BlockType)(nil),       // 17: chipform.plugin.v1.BlockType
-	(*Attribute)(nil),       // 18: chipform.plugin.v1.Attribute
-	(*Block)(nil),           // 19: chipform.plugin.v1.Block
-	(*Diagnostic)(nil),      // 20: chipform.plugin.v1.Diagnostic
-	(*Outcome)(nil),         // 21: chipform.plugin.v1.Outcome
-	(*Figure)(nil),          // 22: chipform.plugin.v1.Figure
-	(*Verdict)(nil),         // 23: chipform.plugin.v1.Verdict
-	(*Assumption)(nil),      // 24: chipform.plugin.v1.Assumption
-	(*Plot)(nil),            // 25: chipform.plugin.v1.Plot
-	(*Box)(nil),             // 26: chipform.plugin.v1.Box
-	(*Arrow)(nil),           // 27: chipform.plugin.v1.Arrow
-	(*Axis)(nil),            // 28: chipform.plugin.v1.Axis
-	(*Series)(nil),          // 29: chipform.plugin.v1.Series
-	(*Mark)(nil),            // 30: chipform.plugin.v1.Mark
-	(*Model)(nil),           // 31: chipform.plugin.v1.Model
-	(*Mode)(nil),            // 32: chipform.plugin.v1.Mode
-	(*Attachment)(nil),      // 33: chipform.plugin.v1.Attachment
-	(*Bound)(nil),           // 34: chipform.plugin.v1.Bound
-	(*Plant)(nil),           // 35: chipform.plugin.v1.Plant
-	(*Port)(nil),            // 36: chipform.plugin.v1.Port
-	(*Place)(nil),           // 37: chipform.plugin.v1.Place
-	(*Station)(nil),         // 38: chipform.plugin.v1.Station
-	(*Response)(nil),        // 39: chipform.plugin.v1.Response
-	(*Transfer)(nil),        // 40: chipform.plugin.v1.Transfer
-	(*Term)(nil),            // 41: chipform.plugin.v1.Term
-	(*Question)(nil),        // 42: chipform.plugin.v1.Question
-	(*Answer)(nil),          // 43: chipform.plugin.v1.Answer
-	(*Design)(nil),          // 44: chipform.plugin.v1.Design
-	(*Program)(nil),         // 45: chipform.plugin.v1.Program
-	(*Node)(nil),            // 46: chipform.plugin.v1.Node
-	nil,                     // 47: chipform.plugin.v1.Outcome.ReasonsEntry
-	nil,                     // 48: chipform.plugin.v1.Mode.ShapeEntry
-	nil,                     // 49: chipform.plugin.v1.Station.OperatingEntry
-	nil,                     // 50: chipform.plugin.v1.Station.ParametersEntry
-	nil,                     // 51: chipform.plugin.v1.Question.InputsEntry
-	nil,                     // 52: chipform.plugin.v1.Question.ScalesEntry
-	nil,                     // 53: chipform.plugin.v1.Node.ParamsEntry
+	(*AdviseRequest)(nil),   // 7: chipform.plugin.v1.AdviseRequest
+	(*ExportRequest)(nil),   // 8: chipform.plugin.v1.ExportRequest
+	(*AssessRequest)(nil),   // 9: chipform.plugin.v1.AssessRequest
+	(*Digest)(nil),          // 10: chipform.plugin.v1.Digest
+	(*Event)(nil),           // 11: chipform.plugin.v1.Event
+	(*Reply)(nil),           // 12: chipform.plugin.v1.Reply
+	(*Progress)(nil),        // 13: chipform.plugin.v1.Progress
+	(*Samples)(nil),         // 14: chipform.plugin.v1.Samples
+	(*Column)(nil),          // 15: chipform.plugin.v1.Column
+	(*Questions)(nil),       // 16: chipform.plugin.v1.Questions
+	(*Answers)(nil),         // 17: chipform.plugin.v1.Answers
+	(*Manifest)(nil),        // 18: chipform.plugin.v1.Manifest
+	(*BlockType)(nil),       // 19: chipform.plugin.v1.BlockType
+	(*Attribute)(nil),       // 20: chipform.plugin.v1.Attribute
+	(*Block)(nil),           // 21: chipform.plugin.v1.Block
+	(*Diagnostic)(nil),      // 22: chipform.plugin.v1.Diagnostic
+	(*Outcome)(nil),         // 23: chipform.plugin.v1.Outcome
+	(*Figure)(nil),          // 24: chipform.plugin.v1.Figure
+	(*Verdict)(nil),         // 25: chipform.plugin.v1.Verdict
+	(*Assumption)(nil),      // 26: chipform.plugin.v1.Assumption
+	(*Plot)(nil),            // 27: chipform.plugin.v1.Plot
+	(*Box)(nil),             // 28: chipform.plugin.v1.Box
+	(*Arrow)(nil),           // 29: chipform.plugin.v1.Arrow
+	(*Axis)(nil),            // 30: chipform.plugin.v1.Axis
+	(*Series)(nil),          // 31: chipform.plugin.v1.Series
+	(*Mark)(nil),            // 32: chipform.plugin.v1.Mark
+	(*Model)(nil),           // 33: chipform.plugin.v1.Model
+	(*Mode)(nil),            // 34: chipform.plugin.v1.Mode
+	(*Attachment)(nil),      // 35: chipform.plugin.v1.Attachment
+	(*Bound)(nil),           // 36: chipform.plugin.v1.Bound
+	(*Plant)(nil),           // 37: chipform.plugin.v1.Plant
+	(*Port)(nil),            // 38: chipform.plugin.v1.Port
+	(*Place)(nil),           // 39: chipform.plugin.v1.Place
+	(*Station)(nil),         // 40: chipform.plugin.v1.Station
+	(*Response)(nil),        // 41: chipform.plugin.v1.Response
+	(*Transfer)(nil),        // 42: chipform.plugin.v1.Transfer
+	(*Term)(nil),            // 43: chipform.plugin.v1.Term
+	(*Question)(nil),        // 44: chipform.plugin.v1.Question
+	(*Answer)(nil),          // 45: chipform.plugin.v1.Answer
+	(*Design)(nil),          // 46: chipform.plugin.v1.Design
+	(*Program)(nil),         // 47: chipform.plugin.v1.Program
+	(*Node)(nil),            // 48: chipform.plugin.v1.Node
+	(*Advice)(nil),          // 49: chipform.plugin.v1.Advice
+	(*Remedy)(nil),          // 50: chipform.plugin.v1.Remedy
+	(*Try)(nil),             // 51: chipform.plugin.v1.Try
+	(*Edit)(nil),            // 52: chipform.plugin.v1.Edit
+	nil,                     // 53: chipform.plugin.v1.ExportRequest.OptionsEntry
+	nil,                     // 54: chipform.plugin.v1.Outcome.ReasonsEntry
+	nil,                     // 55: chipform.plugin.v1.Mode.ShapeEntry
+	nil,                     // 56: chipform.plugin.v1.Station.OperatingEntry
+	nil,                     // 57: chipform.plugin.v1.Station.ParametersEntry
+	nil,                     // 58: chipform.plugin.v1.Question.InputsEntry
+	nil,                     // 59: chipform.plugin.v1.Question.ScalesEntry
+	nil,                     // 60: chipform.plugin.v1.Node.ParamsEntry
 }
 var file_plugin_proto_depIdxs = []int32{
-	19, // 0: chipform.plugin.v1.EvaluateRequest.block:type_name -> chipform.plugin.v1.Block
-	19, // 1: chipform.plugin.v1.ModelRequest.process:type_name -> chipform.plugin.v1.Block
-	19, // 2: chipform.plugin.v1.ProbeRequest.process:type_name -> chipform.plugin.v1.Block
-	42, // 3: chipform.plugin.v1.ProbeRequest.questions:type_name -> chipform.plugin.v1.Question
+	21, // 0: chipform.plugin.v1.EvaluateRequest.block:type_name -> chipform.plugin.v1.Block
+	21, // 1: chipform.plugin.v1.ModelRequest.process:type_name -> chipform.plugin.v1.Block
+	21, // 2: chipform.plugin.v1.ProbeRequest.process:type_name -> chipform.plugin.v1.Block
+	44, // 3: chipform.plugin.v1.ProbeRequest.questions:type_name -> chipform.plugin.v1.Question
 	5,  // 4: chipform.plugin.v1.Input.design:type_name -> chipform.plugin.v1.DesignRequest
-	7,  // 5: chipform.plugin.v1.Input.assess:type_name -> chipform.plugin.v1.AssessRequest
-	15, // 6: chipform.plugin.v1.Input.answers:type_name -> chipform.plugin.v1.Answers
-	19, // 7: chipform.plugin.v1.DesignRequest.block:type_name -> chipform.plugin.v1.Block
-	19, // 8: chipform.plugin.v1.DesignRequest.process:type_name -> chipform.plugin.v1.Block
-	31, // 9: chipform.plugin.v1.DesignRequest.model:type_name -> chipform.plugin.v1.Model
-	44, // 10: chipform.plugin.v1.DesignRequest.designs:type_name -> chipform.plugin.v1.Design
-	19, // 11: chipform.plugin.v1.SimulateRequest.process:type_name -> chipform.plugin.v1.Block
-	45, // 12: chipform.plugin.v1.SimulateRequest.programs:type_name -> chipform.plugin.v1.Program
-	39, // 13: chipform.plugin.v1.SimulateRequest.linear:type_name -> chipform.plugin.v1.Response
-	33, // 14: chipform.plugin.v1.SimulateRequest.attachments:type_name -> chipform.plugin.v1.Attachment
-	19, // 15: chipform.plugin.v1.AssessRequest.controller:type_name -> chipform.plugin.v1.Block
-	19, // 16: chipform.plugin.v1.AssessRequest.process:type_name -> chipform.plugin.v1.Block
-	31, // 17: chipform.plugin.v1.AssessRequest.model:type_name -> chipform.plugin.v1.Model
-	44, // 18: chipform.plugin.v1.AssessRequest.designs:type_name -> chipform.plugin.v1.Design
-	8,  // 19: chipform.plugin.v1.AssessRequest.controlled_trace:type_name -> chipform.plugin.v1.Digest
-	8,  // 20: chipform.plugin.v1.AssessRequest.uncontrolled_trace:type_name -> chipform.plugin.v1.Digest
-	10, // 21: chipform.plugin.v1.Event.reply:type_name -> chipform.plugin.v1.Reply
-	11, // 22: chipform.plugin.v1.Event.progress:type_name -> chipform.plugin.v1.Progress
-	12, // 23: chipform.plugin.v1.Event.samples:type_name -> chipform.plugin.v1.Samples
-	14, // 24: chipform.plugin.v1.Event.questions:type_name -> chipform.plugin.v1.Questions
-	20, // 25: chipform.plugin.v1.Reply.diagnostics:type_name -> chipform.plugin.v1.Diagnostic
-	21, // 26: chipform.plugin.v1.Reply.outcome:type_name -> chipform.plugin.v1.Outcome
-	31, // 27: chipform.plugin.v1.Reply.model:type_name -> chipform.plugin.v1.Model
-	44, // 28: chipform.plugin.v1.Reply.design:type_name -> chipform.plugin.v1.Design
-	43, // 29: chipform.plugin.v1.Reply.answers:type_name -> chipform.plugin.v1.Answer
-	13, // 30: chipform.plugin.v1.Samples.columns:type_name -> chipform.plugin.v1.Column
-	42, // 31: chipform.plugin.v1.Questions.questions:type_name -> chipform.plugin.v1.Question
-	43, // 32: chipform.plugin.v1.Answers.answers:type_name -> chipform.plugin.v1.Answer
-	17, // 33: chipform.plugin.v1.Manifest.types:type_name -> chipform.plugin.v1.BlockType
-	18, // 34: chipform.plugin.v1.BlockType.arguments:type_name -> chipform.plugin.v1.Attribute
-	18, // 35: chipform.plugin.v1.BlockType.results:type_name -> chipform.plugin.v1.Attribute
-	18, // 36: chipform.plugin.v1.BlockType.assessment:type_name -> chipform.plugin.v1.Attribute
-	18, // 37: chipform.plugin.v1.Attribute.attributes:type_name -> chipform.plugin.v1.Attribute
-	47, // 38: chipform.plugin.v1.Outcome.reasons:type_name -> chipform.plugin.v1.Outcome.ReasonsEntry
-	22, // 39: chipform.plugin.v1.Outcome.figures:type_name -> chipform.plugin.v1.Figure
-	23, // 40: chipform.plugin.v1.Outcome.verdicts:type_name -> chipform.plugin.v1.Verdict
-	24, // 41: chipform.plugin.v1.Outcome.assumptions:type_name -> chipform.plugin.v1.Assumption
-	25, // 42: chipform.plugin.v1.Outcome.plots:type_name -> chipform.plugin.v1.Plot
-	28, // 43: chipform.plugin.v1.Plot.x:type_name -> chipform.plugin.v1.Axis
-	28, // 44: chipform.plugin.v1.Plot.y:type_name -> chipform.plugin.v1.Axis
-	29, // 45: chipform.plugin.v1.Plot.series:type_name -> chipform.plugin.v1.Series
-	30, // 46: chipform.plugin.v1.Plot.marks:type_name -> chipform.plugin.v1.Mark
-	26, // 47: chipform.plugin.v1.Plot.boxes:type_name -> chipform.plugin.v1.Box
-	27, // 48: chipform.plugin.v1.Plot.arrows:type_name -> chipform.plugin.v1.Arrow
-	35, // 49: chipform.plugin.v1.Model.plant:type_name -> chipform.plugin.v1.Plant
-	38, // 50: chipform.plugin.v1.Model.stations:type_name -> chipform.plugin.v1.Station
-	34, // 51: chipform.plugin.v1.Model.bounds:type_name -> chipform.plugin.v1.Bound
-	32, // 52: chipform.plugin.v1.Model.modes:type_name -> chipform.plugin.v1.Mode
-	48, // 53: chipform.plugin.v1.Mode.shape:type_name -> chipform.plugin.v1.Mode.ShapeEntry
-	36, // 54: chipform.plugin.v1.Plant.inputs:type_name -> chipform.plugin.v1.Port
-	36, // 55: chipform.plugin.v1.Plant.outputs:type_name -> chipform.plugin.v1.Port
-	37, // 56: chipform.plugin.v1.Station.place:type_name -> chipform.plugin.v1.Place
-	49, // 57: chipform.plugin.v1.Station.operating:type_name -> chipform.plugin.v1.Station.OperatingEntry
-	50, // 58: chipform.plugin.v1.Station.parameters:type_name -> chipform.plugin.v1.Station.ParametersEntry
-	39, // 59: chipform.plugin.v1.Station.responses:type_name -> chipform.plugin.v1.Response
-	39, // 60: chipform.plugin.v1.Station.reduced:type_name -> chipform.plugin.v1.Response
-	40, // 61: chipform.plugin.v1.Response.transfer:type_name -> chipform.plugin.v1.Transfer
-	41, // 62: chipform.plugin.v1.Transfer.numerator:type_name -> chipform.plugin.v1.Term
-	41, // 63: chipform.plugin.v1.Transfer.denominator:type_name -> chipform.plugin.v1.Term
-	37, // 64: chipform.plugin.v1.Question.place:type_name -> chipform.plugin.v1.Place
-	51, // 65: chipform.plugin.v1.Question.inputs:type_name -> chipform.plugin.v1.Question.InputsEntry
-	52, // 66: chipform.plugin.v1.Question.scales:type_name -> chipform.plugin.v1.Question.ScalesEntry
-	38, // 67: chipform.plugin.v1.Answer.station:type_name -> chipform.plugin.v1.Station
-	45, // 68: chipform.plugin.v1.Design.program:type_name -> chipform.plugin.v1.Program
-	39, // 69: chipform.plugin.v1.Design.linear:type_name -> chipform.plugin.v1.Response
-	33, // 70: chipform.plugin.v1.Design.attachments:type_name -> chipform.plugin.v1.Attachment
-	36, // 71: chipform.plugin.v1.Program.inputs:type_name -> chipform.plugin.v1.Port
-	36, // 72: chipform.plugin.v1.Program.outputs:type_name -> chipform.plugin.v1.Port
-	46, // 73: chipform.plugin.v1.Program.nodes:type_name -> chipform.plugin.v1.Node
-	53, // 74: chipform.plugin.v1.Node.params:type_name -> chipform.plugin.v1.Node.ParamsEntry
-	0,  // 75: chipform.plugin.v1.Plugin.Describe:input_type -> chipform.plugin.v1.DescribeRequest
-	1,  // 76: chipform.plugin.v1.Plugin.Evaluate:input_type -> chipform.plugin.v1.EvaluateRequest
-	2,  // 77: chipform.plugin.v1.Plugin.Model:input_type -> chipform.plugin.v1.ModelRequest
-	3,  // 78: chipform.plugin.v1.Plugin.Probe:input_type -> chipform.plugin.v1.ProbeRequest
-	4,  // 79: chipform.plugin.v1.Plugin.Design:input_type -> chipform.plugin.v1.Input
-	6,  // 80: chipform.plugin.v1.Plugin.Simulate:input_type -> chipform.plugin.v1.SimulateRequest
-	4,  // 81: chipform.plugin.v1.Plugin.Assess:input_type -> chipform.plugin.v1.Input
-	16, // 82: chipform.plugin.v1.Plugin.Describe:output_type -> chipform.plugin.v1.Manifest
-	9,  // 83: chipform.plugin.v1.Plugin.Evaluate:output_type -> chipform.plugin.v1.Event
-	9,  // 84: chipform.plugin.v1.Plugin.Model:output_type -> chipform.plugin.v1.Event
-	9,  // 85: chipform.plugin.v1.Plugin.Probe:output_type -> chipform.plugin.v1.Event
-	9,  // 86: chipform.plugin.v1.Plugin.Design:output_type -> chipform.plugin.v1.Event
-	9,  // 87: chipform.plugin.v1.Plugin.Simulate:output_type -> chipform.plugin.v1.Event
-	9,  // 88: chipform.plugin.v1.Plugin.Assess:output_type -> chipform.plugin.v1.Event
-	82, // [82:89] is the sub-list for method output_type
-	75, // [75:82] is the sub-list for method input_type
-	75, // [75:75] is the sub-list for extension type_name
-	75, // [75:75] is the sub-list for extension extendee
-	0,  // [0:75] is the sub-list for field type_name
+	9,  // 5: chipform.plugin.v1.Input.assess:type_name -> chipform.plugin.v1.AssessRequest
+	17, // 6: chipform.plugin.v1.Input.answers:type_name -> chipform.plugin.v1.Answers
+	21, // 7: chipform.plugin.v1.DesignRequest.block:type_name -> chipform.plugin.v1.Block
+	21, // 8: chipform.plugin.v1.DesignRequest.process:type_name -> chipform.plugin.v1.Block
+	33, // 9: chipform.plugin.v1.DesignRequest.model:type_name -> chipform.plugin.v1.Model
+	46, // 10: chipform.plugin.v1.DesignRequest.designs:type_name -> chipform.plugin.v1.Design
+	21, // 11: chipform.plugin.v1.SimulateRequest.process:type_name -> chipform.plugin.v1.Block
+	47, // 12: chipform.plugin.v1.SimulateRequest.programs:type_name -> chipform.plugin.v1.Program
+	41, // 13: chipform.plugin.v1.SimulateRequest.linear:type_name -> chipform.plugin.v1.Response
+	35, // 14: chipform.plugin.v1.SimulateRequest.attachments:type_name -> chipform.plugin.v1.Attachment
+	21, // 15: chipform.plugin.v1.AdviseRequest.process:type_name -> chipform.plugin.v1.Block
+	23, // 16: chipform.plugin.v1.AdviseRequest.outcome:type_name -> chipform.plugin.v1.Outcome
+	21, // 17: chipform.plugin.v1.ExportRequest.process:type_name -> chipform.plugin.v1.Block
+	53, // 18: chipform.plugin.v1.ExportRequest.options:type_name -> chipform.plugin.v1.ExportRequest.OptionsEntry
+	46, // 19: chipform.plugin.v1.ExportRequest.designs:type_name -> chipform.plugin.v1.Design
+	21, // 20: chipform.plugin.v1.AssessRequest.controller:type_name -> chipform.plugin.v1.Block
+	21, // 21: chipform.plugin.v1.AssessRequest.process:type_name -> chipform.plugin.v1.Block
+	33, // 22: chipform.plugin.v1.AssessRequest.model:type_name -> chipform.plugin.v1.Model
+	46, // 23: chipform.plugin.v1.AssessRequest.designs:type_name -> chipform.plugin.v1.Design
+	10, // 24: chipform.plugin.v1.AssessRequest.controlled_trace:type_name -> chipform.plugin.v1.Digest
+	10, // 25: chipform.plugin.v1.AssessRequest.uncontrolled_trace:type_name -> chipform.plugin.v1.Digest
+	12, // 26: chipform.plugin.v1.Event.reply:type_name -> chipform.plugin.v1.Reply
+	13, // 27: chipform.plugin.v1.Event.progress:type_name -> chipform.plugin.v1.Progress
+	14, // 28: chipform.plugin.v1.Event.samples:type_name -> chipform.plugin.v1.Samples
+	16, // 29: chipform.plugin.v1.Event.questions:type_name -> chipform.plugin.v1.Questions
+	22, // 30: chipform.plugin.v1.Reply.diagnostics:type_name -> chipform.plugin.v1.Diagnostic
+	23, // 31: chipform.plugin.v1.Reply.outcome:type_name -> chipform.plugin.v1.Outcome
+	33, // 32: chipform.plugin.v1.Reply.model:type_name -> chipform.plugin.v1.Model
+	46, // 33: chipform.plugin.v1.Reply.design:type_name -> chipform.plugin.v1.Design
+	45, // 34: chipform.plugin.v1.Reply.answers:type_name -> chipform.plugin.v1.Answer
+	49, // 35: chipform.plugin.v1.Reply.advice:type_name -> chipform.plugin.v1.Advice
+	15, // 36: chipform.plugin.v1.Samples.columns:type_name -> chipform.plugin.v1.Column
+	44, // 37: chipform.plugin.v1.Questions.questions:type_name -> chipform.plugin.v1.Question
+	45, // 38: chipform.plugin.v1.Answers.answers:type_name -> chipform.plugin.v1.Answer
+	19, // 39: chipform.plugin.v1.Manifest.types:type_name -> chipform.plugin.v1.BlockType
+	20, // 40: chipform.plugin.v1.BlockType.arguments:type_name -> chipform.plugin.v1.Attribute
+	20, // 41: chipform.plugin.v1.BlockType.results:type_name -> chipform.plugin.v1.Attribute
+	20, // 42: chipform.plugin.v1.BlockType.assessment:type_name -> chipform.plugin.v1.Attribute
+	20, // 43: chipform.plugin.v1.Attribute.attributes:type_name -> chipform.plugin.v1.Attribute
+	54, // 44: chipform.plugin.v1.Outcome.reasons:type_name -> chipform.plugin.v1.Outcome.ReasonsEntry
+	24, // 45: chipform.plugin.v1.Outcome.figures:type_name -> chipform.plugin.v1.Figure
+	25, // 46: chipform.plugin.v1.Outcome.verdicts:type_name -> chipform.plugin.v1.Verdict
+	26, // 47: chipform.plugin.v1.Outcome.assumptions:type_name -> chipform.plugin.v1.Assumption
+	27, // 48: chipform.plugin.v1.Outcome.plots:type_name -> chipform.plugin.v1.Plot
+	30, // 49: chipform.plugin.v1.Plot.x:type_name -> chipform.plugin.v1.Axis
+	30, // 50: chipform.plugin.v1.Plot.y:type_name -> chipform.plugin.v1.Axis
+	31, // 51: chipform.plugin.v1.Plot.series:type_name -> chipform.plugin.v1.Series
+	32, // 52: chipform.plugin.v1.Plot.marks:type_name -> chipform.plugin.v1.Mark
+	28, // 53: chipform.plugin.v1.Plot.boxes:type_name -> chipform.plugin.v1.Box
+	29, // 54: chipform.plugin.v1.Plot.arrows:type_name -> chipform.plugin.v1.Arrow
+	37, // 55: chipform.plugin.v1.Model.plant:type_name -> chipform.plugin.v1.Plant
+	40, // 56: chipform.plugin.v1.Model.stations:type_name -> chipform.plugin.v1.Station
+	36, // 57: chipform.plugin.v1.Model.bounds:type_name -> chipform.plugin.v1.Bound
+	34, // 58: chipform.plugin.v1.Model.modes:type_name -> chipform.plugin.v1.Mode
+	55, // 59: chipform.plugin.v1.Mode.shape:type_name -> chipform.plugin.v1.Mode.ShapeEntry
+	38, // 60: chipform.plugin.v1.Plant.inputs:type_name -> chipform.plugin.v1.Port
+	38, // 61: chipform.plugin.v1.Plant.outputs:type_name -> chipform.plugin.v1.Port
+	39, // 62: chipform.plugin.v1.Station.place:type_name -> chipform.plugin.v1.Place
+	56, // 63: chipform.plugin.v1.Station.operating:type_name -> chipform.plugin.v1.Station.OperatingEntry
+	57, // 64: chipform.plugin.v1.Station.parameters:type_name -> chipform.plugin.v1.Station.ParametersEntry
+	41, // 65: chipform.plugin.v1.Station.responses:type_name -> chipform.plugin.v1.Response
+	41, // 66: chipform.plugin.v1.Station.reduced:type_name -> chipform.plugin.v1.Response
+	42, // 67: chipform.plugin.v1.Response.transfer:type_name -> chipform.plugin.v1.Transfer
+	43, // 68: chipform.plugin.v1.Transfer.numerator:type_name -> chipform.plugin.v1.Term
+	43, // 69: chipform.plugin.v1.Transfer.denominator:type_name -> chipform.plugin.v1.Term
+	39, // 70: chipform.plugin.v1.Question.place:type_name -> chipform.plugin.v1.Place
+	58, // 71: chipform.plugin.v1.Question.inputs:type_name -> chipform.plugin.v1.Question.InputsEntry
+	59, // 72: chipform.plugin.v1.Question.scales:type_name -> chipform.plugin.v1.Question.ScalesEntry
+	40, // 73: chipform.plugin.v1.Answer.station:type_name -> chipform.plugin.v1.Station
+	47, // 74: chipform.plugin.v1.Design.program:type_name -> chipform.plugin.v1.Program
+	41, // 75: chipform.plugin.v1.Design.linear:type_name -> chipform.plugin.v1.Response
+	35, // 76: chipform.plugin.v1.Design.attachments:type_name -> chipform.plugin.v1.Attachment
+	38, // 77: chipform.plugin.v1.Program.inputs:type_name -> chipform.plugin.v1.Port
+	38, // 78: chipform.plugin.v1.Program.outputs:type_name -> chipform.plugin.v1.Port
+	48, // 79: chipform.plugin.v1.Program.nodes:type_name -> chipform.plugin.v1.Node
+	60, // 80: chipform.plugin.v1.Node.params:type_name -> chipform.plugin.v1.Node.ParamsEntry
+	50, // 81: chipform.plugin.v1.Advice.remedies:type_name -> chipform.plugin.v1.Remedy
+	51, // 82: chipform.plugin.v1.Remedy.tries:type_name -> chipform.plugin.v1.Try
+	52, // 83: chipform.plugin.v1.Try.edits:type_name -> chipform.plugin.v1.Edit
+	0,  // 84: chipform.plugin.v1.Plugin.Describe:input_type -> chipform.plugin.v1.DescribeRequest
+	1,  // 85: chipform.plugin.v1.Plugin.Evaluate:input_type -> chipform.plugin.v1.EvaluateRequest
+	2,  // 86: chipform.plugin.v1.Plugin.Model:input_type -> chipform.plugin.v1.ModelRequest
+	3,  // 87: chipform.plugin.v1.Plugin.Probe:input_type -> chipform.plugin.v1.ProbeRequest
+	4,  // 88: chipform.plugin.v1.Plugin.Design:input_type -> chipform.plugin.v1.Input
+	6,  // 89: chipform.plugin.v1.Plugin.Simulate:input_type -> chipform.plugin.v1.SimulateRequest
+	4,  // 90: chipform.plugin.v1.Plugin.Assess:input_type -> chipform.plugin.v1.Input
+	7,  // 91: chipform.plugin.v1.Plugin.Advise:input_type -> chipform.plugin.v1.AdviseRequest
+	8,  // 92: chipform.plugin.v1.Plugin.Export:input_type -> chipform.plugin.v1.ExportRequest
+	18, // 93: chipform.plugin.v1.Plugin.Describe:output_type -> chipform.plugin.v1.Manifest
+	11, // 94: chipform.plugin.v1.Plugin.Evaluate:output_type -> chipform.plugin.v1.Event
+	11, // 95: chipform.plugin.v1.Plugin.Model:output_type -> chipform.plugin.v1.Event
+	11, // 96: chipform.plugin.v1.Plugin.Probe:output_type -> chipform.plugin.v1.Event
+	11, // 97: chipform.plugin.v1.Plugin.Design:output_type -> chipform.plugin.v1.Event
+	11, // 98: chipform.plugin.v1.Plugin.Simulate:output_type -> chipform.plugin.v1.Event
+	11, // 99: chipform.plugin.v1.Plugin.Assess:output_type -> chipform.plugin.v1.Event
+	11, // 100: chipform.plugin.v1.Plugin.Advise:output_type -> chipform.plugin.v1.Event
+	11, // 101: chipform.plugin.v1.Plugin.Export:output_type -> chipform.plugin.v1.Event
+	93, // [93:102] is the sub-list for method output_type
+	84, // [84:93] is the sub-list for method input_type
+	84, // [84:84] is the sub-list for extension type_name
+	84, // [84:84] is the sub-list for extension extendee
+	0,  // [0:84] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -4032,23 +4486,23 @@ func file_plugin_proto_init() {
 		(*Input_Assess)(nil),
 		(*Input_Answers)(nil),
 	}
-	file_plugin_proto_msgTypes[9].OneofWrappers = []any{
+	file_plugin_proto_msgTypes[11].OneofWrappers = []any{
 		(*Event_Reply)(nil),
 		(*Event_Progress)(nil),
 		(*Event_Samples)(nil),
 		(*Event_Questions)(nil),
 	}
-	file_plugin_proto_msgTypes[18].OneofWrappers = []any{}
-	file_plugin_proto_msgTypes[22].OneofWrappers = []any{}
-	file_plugin_proto_msgTypes[23].OneofWrappers = []any{}
-	file_plugin_proto_msgTypes[36].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[20].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[24].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[25].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[38].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   54,
+			NumMessages:   61,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

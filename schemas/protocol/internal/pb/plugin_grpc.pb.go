@@ -26,6 +26,8 @@ const (
 	Plugin_Design_FullMethodName   = "/chipform.plugin.v1.Plugin/Design"
 	Plugin_Simulate_FullMethodName = "/chipform.plugin.v1.Plugin/Simulate"
 	Plugin_Assess_FullMethodName   = "/chipform.plugin.v1.Plugin/Assess"
+	Plugin_Advise_FullMethodName   = "/chipform.plugin.v1.Plugin/Advise"
+	Plugin_Export_FullMethodName   = "/chipform.plugin.v1.Plugin/Export"
 )
 
 // PluginClient is the client API for Plugin service.
@@ -39,6 +41,8 @@ type PluginClient interface {
 	Design(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Input, Event], error)
 	Simulate(ctx context.Context, in *SimulateRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[Event], error)
 	Assess(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Input, Event], error)
+	Advise(ctx context.Context, in *AdviseRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[Event], error)
+	Export(ctx context.Context, in *ExportRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[Event], error)
 }
 
 type pluginClient struct {
@@ -161,6 +165,44 @@ func (c *pluginClient) Assess(ctx context.Context, opts ...grpc.CallOption) (grp
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type Plugin_AssessClient = grpc.BidiStreamingClient[Input, Event]
 
+func (c *pluginClient) Advise(ctx context.Context, in *AdviseRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[Event], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &Plugin_ServiceDesc.Streams[6], Plugin_Advise_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[AdviseRequest, Event]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type Plugin_AdviseClient = grpc.ServerStreamingClient[Event]
+
+func (c *pluginClient) Export(ctx context.Context, in *ExportRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[Event], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &Plugin_ServiceDesc.Streams[7], Plugin_Export_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[ExportRequest, Event]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type Plugin_ExportClient = grpc.ServerStreamingClient[Event]
+
 // PluginServer is the server API for Plugin service.
 // All implementations must embed UnimplementedPluginServer
 // for forward compatibility.
@@ -172,6 +214,8 @@ type PluginServer interface {
 	Design(grpc.BidiStreamingServer[Input, Event]) error
 	Simulate(*SimulateRequest, grpc.ServerStreamingServer[Event]) error
 	Assess(grpc.BidiStreamingServer[Input, Event]) error
+	Advise(*AdviseRequest, grpc.ServerStreamingServer[Event]) error
+	Export(*ExportRequest, grpc.ServerStreamingServer[Event]) error
 	mustEmbedUnimplementedPluginServer()
 }
 
@@ -202,6 +246,12 @@ func (UnimplementedPluginServer) Simulate(*SimulateRequest, grpc.ServerStreaming
 }
 func (UnimplementedPluginServer) Assess(grpc.BidiStreamingServer[Input, Event]) error {
 	return status.Error(codes.Unimplemented, "method Assess not implemented")
+}
+func (UnimplementedPluginServer) Advise(*AdviseRequest, grpc.ServerStreamingServer[Event]) error {
+	return status.Error(codes.Unimplemented, "method Advise not implemented")
+}
+func (UnimplementedPluginServer) Export(*ExportRequest, grpc.ServerStreamingServer[Event]) error {
+	return status.Error(codes.Unimplemented, "method Export not implemented")
 }
 func (UnimplementedPluginServer) mustEmbedUnimplementedPluginServer() {}
 func (UnimplementedPluginServer) testEmbeddedByValue()                {}
@@ -300,6 +350,28 @@ func _Plugin_Assess_Handler(srv interface{}, stream grpc.ServerStream) error {
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type Plugin_AssessServer = grpc.BidiStreamingServer[Input, Event]
 
+func _Plugin_Advise_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(AdviseRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(PluginServer).Advise(m, &grpc.GenericServerStream[AdviseRequest, Event]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type Plugin_AdviseServer = grpc.ServerStreamingServer[Event]
+
+func _Plugin_Export_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(ExportRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(PluginServer).Export(m, &grpc.GenericServerStream[ExportRequest, Event]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type Plugin_ExportServer = grpc.ServerStreamingServer[Event]
+
 // Plugin_ServiceDesc is the grpc.ServiceDesc for Plugin service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -344,6 +416,16 @@ var Plugin_ServiceDesc = grpc.ServiceDesc{
 			Handler:       _Plugin_Assess_Handler,
 			ServerStreams: true,
 			ClientStreams: true,
+		},
+		{
+			StreamName:    "Advise",
+			Handler:       _Plugin_Advise_Handler,
+			ServerStreams: true,
+		},
+		{
+			StreamName:    "Export",
+			Handler:       _Plugin_Export_Handler,
+			ServerStreams: true,
 		},
 	},
 	Metadata: "plugin.proto",

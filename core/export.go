@@ -1,0 +1,46 @@
+package core
+
+import (
+	"context"
+
+	"github.com/chipform/chipform/schemas"
+	"github.com/chipform/chipform/schemas/formats"
+	"github.com/chipform/chipform/schemas/protocol"
+)
+
+// ExportRequest asks for a planned process as text for a machine.
+type ExportRequest struct {
+	Request
+	Address, Format string
+	// Options go to the process's plugin.
+	Options map[string]string
+}
+
+// Export plans the spec, and returns a response with the Program and Passed, or with an error.
+func (e *Engine) Export(ctx context.Context, request ExportRequest) formats.Response {
+	w, diagnostics := e.prepare(request.Request, false)
+	if w == nil {
+		return formats.Response{Diagnostics: diagnostics}
+	}
+	plan := w.plan(ctx)
+	if formats.HasErrors(plan.Diagnostics) {
+		return formats.Response{Diagnostics: plan.Diagnostics}
+	}
+	address, diagnostics := processNamed(plan, request.Address)
+	if diagnostics != nil {
+		return formats.Response{Diagnostics: diagnostics}
+	}
+	b := w.blockAt(address)
+	if !b.schema.Can(schemas.CanExport) {
+		return formats.Response{Diagnostics: failed("Process cannot be exported", "The plugin of %s writes no program. Ask its author for one.", address)}
+	}
+	reply, diagnostics := w.ask(ctx, b, asking(protocol.Plugin.Export, protocol.ExportRequest{
+		Process: b.Block, Format: request.Format, Options: request.Options, Designs: b.record.Designs, Passed: plan.Passed, Seed: w.seed,
+	}))
+	for _, l := range problemsOf(plan) {
+		if !l.Warning || belongs(l, address) {
+			diagnostics = append(diagnostics, formats.Diagnostic{Severity: schemas.Warning, Summary: "Plan has a problem", Detail: l.Name + " does not hold. See \"chipform plan\" before you run this program."})
+		}
+	}
+	return formats.Response{Diagnostics: diagnostics, Outputs: plan.Outputs, Passed: &plan.Passed, Program: reply.Text}
+}
