@@ -202,7 +202,7 @@ func (p *process) simulate(designs []schemas.Design, sinks ...sink) (schemas.Out
 		}
 		return err
 	})}
-	request := protocol.SimulateRequest{Process: p.block.Block, Programs: programsOf(designs), Seed: p.seed, Trace: len(sinks) > 0, Brief: p.memory != nil}
+	request := protocol.SimulateRequest{Process: p.block.Block, Programs: programsOf(designs), Seed: p.seed, Trace: len(sinks) > 0, Brief: p.memory != nil, Unread: p.unread()}
 	for _, design := range designs {
 		request.Linear = append(request.Linear, design.Linear...)
 	}
@@ -226,7 +226,11 @@ func (p *process) assess(controlled map[string]any) (map[string]any, error) {
 			continue
 		}
 		if uncontrolled == nil {
-			outcome, err := p.simulate(p.disturbances(), uncontrolledTrace.sink)
+			var sinks []sink
+			if p.memory == nil {
+				sinks = append(sinks, uncontrolledTrace.sink)
+			}
+			outcome, err := p.simulate(p.disturbances(), sinks...)
 			if uncontrolled = &outcome; err != nil {
 				return nil, err
 			}

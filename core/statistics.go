@@ -37,6 +37,8 @@ func (s *Sweep) Statistics() (*formats.Statistics, error) {
 		}
 		if all.Samples++; c.Verdict == formats.Fails {
 			all.Scrapped++
+		} else if c.Reason != "" {
+			all.Warned++
 		}
 		for _, l := range c.Limits {
 			if l.Value == nil || !bars(l) {

@@ -22,6 +22,7 @@ type study struct {
 	base   *walk
 	axes   []axis.Axis
 	memory memory
+	frugal bool
 	// alone is held for writing by a plan that is tried again after a plugin has died.
 	alone sync.RWMutex
 }
@@ -72,7 +73,7 @@ func (s *study) try(ctx context.Context, values []string, seed uint64) (*walk, *
 // plan tries once more, with no other plan under way, if a plugin dies. So only the plan that kills it fails.
 func (s *study) plan(ctx context.Context, g *graph, evaluation *lang.Evaluation, seed uint64) (*walk, *formats.Plan) {
 	once := func() (*walk, *formats.Plan) {
-		w := &walk{engine: s.engine, graph: g, evaluation: evaluation.Again(), seed: seed, memory: &s.memory}
+		w := &walk{engine: s.engine, graph: g, evaluation: evaluation.Again(), seed: seed, memory: &s.memory, frugal: s.frugal}
 		return w, w.plan(ctx)
 	}
 	s.alone.RLock()

@@ -56,6 +56,8 @@ func (e *Engine) Sweep(ctx context.Context, request SweepRequest) (*Sweep, []for
 		return nil, diagnostics
 	}
 	s := &Sweep{study: study, request: request}
+	// Samples need the value of every verdict, for its Cpk.
+	s.frugal = request.Samples == 0
 	total, diagnostics := s.count()
 	if diagnostics != nil {
 		return nil, diagnostics

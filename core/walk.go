@@ -30,6 +30,8 @@ type walk struct {
 	planned  map[string][]schemas.Design
 	// memory belongs to a study, which wants no plots and shows its own progress.
 	memory *memory
+	// frugal lets a process leave out the results that the spec does not read.
+	frugal bool
 
 	ctx    context.Context
 	cancel context.CancelCauseFunc

@@ -22,6 +22,7 @@ func (s *Spec) link(d *Declaration) (diagnostics hcl.Diagnostics) {
 			// A variable's validation reads the variable itself.
 			if diagnostics = append(diagnostics, faults...); faults == nil && (address != d.Address || d.root != varRoot) {
 				d.Needs = append(d.Needs, address)
+				s.byAddress[address].readBy = append(s.byAddress[address].readBy, traversal[2:])
 			}
 		}
 	}
@@ -34,6 +35,18 @@ func (s *Spec) link(d *Declaration) (diagnostics hcl.Diagnostics) {
 	slices.Sort(d.Needs)
 	d.Needs = slices.Compact(d.Needs)
 	return diagnostics
+}
+
+// Paths gives the steps that each reference takes into a declaration, as far as they are written out. An index is an empty name.
+func (s *Spec) Paths(address string) (paths [][]string) {
+	for _, steps := range s.byAddress[address].readBy {
+		path := make([]string, len(steps))
+		for i := range steps {
+			path[i], _ = stepName(steps, i)
+		}
+		paths = append(paths, path)
+	}
+	return paths
 }
 
 func (s *Spec) resolve(traversal hcl.Traversal, bound []string) (string, hcl.Diagnostics) {

@@ -39,6 +39,7 @@ type Declaration struct {
 	body             *body
 	forEach          *expression
 	variable         *variable
+	readBy           []hcl.Traversal
 }
 
 // Fault returns an error at the declaration's type, or else at its first line.

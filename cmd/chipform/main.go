@@ -13,6 +13,10 @@ import (
 var version = ""
 
 func main() {
+	if os.Getenv("GOGC") == "" {
+		// The heaps are small, so at the usual pace the collector takes a tenth of a sweep.
+		debug.SetGCPercent(400)
+	}
 	if len(os.Args) == 3 && os.Args[1] == serveCommand {
 		os.Exit(serve(os.Args[2]))
 	}

@@ -1,8 +1,12 @@
-# One run of the simulated study in M. Chodnicki's doctoral thesis (Gdańsk University of Technology, 2011):
+# The simulated study in M. Chodnicki's doctoral thesis (Gdańsk University of Technology, 2011):
 # a 60 mm pass of an unbalanced ball end over a bronze plate, damped by an ideal force.
 # The thesis does not give the tool's matrices, so the tool here is a plain steel cantilever.
 #
-#   chipform plan -var speed=12000 -var tilt=30
+# Each plan cuts with and without control, so these 1,080 rows are the study's 2,160 runs:
+#
+#   chipform sweep -report study.html -out study.csv \
+#     -vary speed=4000,6000,8000,9000,10000,12000,14000,16000,18000,20000 \
+#     -vary depth=0.1:0.4:0.1 -vary tilt=0,15,30 -vary kc=1000,2000,3000 -vary damping=0.005,0.01,0.02
 
 variable "speed" {
   default = 9000
@@ -55,11 +59,15 @@ tool "end_mill" "ball" {
   clearance_angle = 10
   unbalance       = 300 * 0.5 # 300 g at 0.5 mm
 
-  beam {
-    overhang = 104
-    modulus  = "210 GPa"
-    density  = 7850
-    damping  = 0.05
+  # The first mode of Ø16 mm of steel that overhangs 104 mm.
+  dynamic "mode" {
+    for_each = ["x", "y"]
+    content {
+      direction = mode.value
+      frequency = 1070
+      mass      = 0.041
+      damping   = 0.05
+    }
   }
 }
 
@@ -90,6 +98,7 @@ process "milling" "pass" {
 
 output "uncontrolled_rms" {
   value = process.pass.control.ideal.uncontrolled.workpiece_rms
+  unit  = "mm"
 }
 
 output "rms_ratio" {

@@ -90,7 +90,10 @@ func (o *operation) report(out *mill.Outcome) cutResults {
 		WallError: inMM(out.Wall, si.MM), FloorError: inMM(out.Floor, si.MM),
 		VibrationRMS: length(out.RMS), VibrationRMSWithMean: length(out.RMSWithMean), VibrationProfile: inMM(out.Profile, si.MM), AperiodicVibration: length(floats.Norm(out.Strays.Y, math.Inf(1))),
 		WorkpieceRMS: length(out.YieldRMS), WorkpieceRMSWithMean: length(out.YieldRMSWithMean),
-		VibrationDirection: directions[out.Axis], Spectrum: inMM(out.Spectrum, 1), ToothSamples: inMM(out.Samples, si.MM),
+		VibrationDirection: directions[out.Axis],
+	}
+	if !o.call.Skip("spectrum", "tooth_samples") {
+		r.Spectrum, r.ToothSamples = inMM(out.Spectrum, 1), inMM(out.Samples, si.MM)
 	}
 	for axis := range directions {
 		r.MaxForces, r.MeanForces = append(r.MaxForces, force(out.Peaks.Array()[axis])), append(r.MeanForces, force(out.MeanForce.Array()[axis]))

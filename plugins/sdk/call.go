@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"time"
 
 	"github.com/chipform/chipform/schemas"
@@ -26,6 +27,7 @@ type Call struct {
 	reply        protocol.Reply
 	lastProgress time.Time
 	brief        bool
+	unread       []string
 }
 
 // Context ends when the engine gives the call up.
@@ -58,8 +60,15 @@ func (c *Call) Plot(plots ...schemas.Plot) {
 	}
 }
 
-// Brief is true when plots are dropped, as in a sweep, so that a costly one need not be made.
-func (c *Call) Brief() bool { return c.brief }
+// Skip makes the named results null and returns true if none of them will be read, as in a sweep.
+// A verdict on a skipped result need only be given, with no value, if it does not pass.
+func (c *Call) Skip(results ...string) bool {
+	if slices.ContainsFunc(results, func(name string) bool { return !slices.Contains(c.unread, name) }) {
+		return false
+	}
+	c.Unknown("nothing reads it", results...)
+	return true
+}
 
 // Assume lists values that the results rest on and the spec did not give.
 func (c *Call) Assume(assumptions ...schemas.Assumption) {

@@ -104,7 +104,7 @@ func (d dispatcher) Simulate(ctx context.Context, r protocol.SimulateRequest, ev
 		if t.simulate == nil {
 			return false, nil
 		}
-		call.brief = r.Brief
+		call.brief, call.unread = r.Brief, r.Unread
 		simulation := &Simulation{Programs: r.Programs, Seed: r.Seed, Linear: r.Linear, Attachments: r.Attachments}
 		if r.Trace {
 			simulation.send = events.Samples

@@ -108,7 +108,7 @@ type Trial struct {
 	Target
 	// Controlled and Uncontrolled are the process's results, as JSON values.
 	Controlled, Uncontrolled map[string]any
-	// The two traces have a digest for each column.
+	// The two traces have a digest for each column. Where plots are dropped, as in a sweep, the second is empty.
 	ControlledTrace, UncontrolledTrace []schemas.Digest
 }
 

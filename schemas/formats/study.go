@@ -51,8 +51,10 @@ type SweepEntry struct {
 // Statistics sums up a sweep's samples. Intervals are of 95 % confidence.
 type Statistics struct {
 	// Samples leaves out the Errors, which are draws that the spec refused.
-	Samples   int      `json:"samples"`
-	Errors    int      `json:"errors"`
+	Samples int `json:"samples"`
+	Errors  int `json:"errors"`
+	// Warned counts those that pass with a warning.
+	Warned    int      `json:"warned"`
 	Scrapped  int      `json:"scrapped"`
 	ScrapRate Estimate `json:"scrap_rate"`
 	// Capabilities has one entry for each limit whose margin varies, from the lowest Cpk.

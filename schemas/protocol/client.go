@@ -144,7 +144,7 @@ func receive(next func() (*pb.Event, error), events Events, ask func(*pb.Questio
 			}
 		case *pb.Event_Samples:
 			var samples schemas.Samples
-			if samples, err = decodeSamples(event.Samples); err == nil && events.Samples != nil {
+			if samples, err = decode[schemas.Samples](event.Samples); err == nil && events.Samples != nil {
 				err = events.Samples(samples)
 			}
 		case *pb.Event_Questions:

@@ -7,12 +7,12 @@ import (
 	"math"
 	"reflect"
 	"strings"
+	"sync"
 
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/chipform/chipform/schemas"
-	"github.com/chipform/chipform/schemas/protocol/internal/pb"
 )
 
 // The plain structs and the generated messages mirror each other: a field's
@@ -33,12 +33,39 @@ func decode[T any](message proto.Message) (T, error) {
 	return plain, err
 }
 
-func eachField(plain reflect.Value, message protoreflect.Message, visit func(reflect.Value, protoreflect.FieldDescriptor) error) error {
-	fields := message.Descriptor().Fields()
-	for i := range plain.NumField() {
-		name, _, _ := strings.Cut(plain.Type().Field(i).Tag.Get("json"), ",")
-		if err := visit(plain.Field(i), fields.ByName(protoreflect.Name(name))); err != nil {
-			return fmt.Errorf("%s: %w", name, err)
+// mirrored is a field of a message, and its index in the generated struct.
+type mirrored struct {
+	protoreflect.FieldDescriptor
+	index []int
+}
+
+// mirrors holds the fields of each plain struct, by its type.
+var mirrors sync.Map
+
+func mirrorsOf(plain reflect.Type, message protoreflect.Message) (fields []mirrored) {
+	if known, found := mirrors.Load(plain); found {
+		return known.([]mirrored)
+	}
+	for own := range plain.Fields() {
+		name, _, _ := strings.Cut(own.Tag.Get("json"), ",")
+		generated, _ := reflect.TypeOf(message.Interface()).Elem().FieldByNameFunc(func(other string) bool { return strings.EqualFold(other, strings.ReplaceAll(name, "_", "")) })
+		fields = append(fields, mirrored{message.Descriptor().Fields().ByName(protoreflect.Name(name)), generated.Index})
+	}
+	mirrors.Store(plain, fields)
+	return fields
+}
+
+// eachField visits all but lists of doubles. Those are the bulk of all traffic, so pass hands them over whole.
+func eachField(plain reflect.Value, message protoreflect.Message, pass func(plain, generated reflect.Value), visit func(reflect.Value, protoreflect.FieldDescriptor) error) (err error) {
+	for i, field := range mirrorsOf(plain.Type(), message) {
+		if own := plain.Field(i); own.Type() == reflect.TypeFor[[]float64]() {
+			pass(own, reflect.ValueOf(message.Interface()).Elem().FieldByIndex(field.index))
+			err = checkFinite(own.Interface().([]float64)...)
+		} else {
+			err = visit(own, field.FieldDescriptor)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", field.Name(), err)
 		}
 	}
 	return nil
@@ -50,7 +77,7 @@ func travelsAsJSON(t reflect.Type) bool {
 }
 
 func encodeStruct(plain reflect.Value, message protoreflect.Message) error {
-	return eachField(plain, message, func(from reflect.Value, field protoreflect.FieldDescriptor) error {
+	return eachField(plain, message, func(from, to reflect.Value) { to.Set(from) }, func(from reflect.Value, field protoreflect.FieldDescriptor) error {
 		switch {
 		case from.IsZero():
 		case field.IsList():
@@ -106,7 +133,7 @@ func encodeValue(from reflect.Value, newMessage func() protoreflect.Value) (prot
 }
 
 func decodeStruct(message protoreflect.Message, plain reflect.Value) error {
-	return eachField(plain, message, func(to reflect.Value, field protoreflect.FieldDescriptor) (err error) {
+	return eachField(plain, message, reflect.Value.Set, func(to reflect.Value, field protoreflect.FieldDescriptor) (err error) {
 		if !message.Has(field) {
 			return nil
 		}
@@ -169,19 +196,3 @@ type (
 		Answers []schemas.Answer `json:"answers"`
 	}
 )
-
-// Samples are the bulk of all traffic, so their values skip the reflection.
-func encodeSamples(samples schemas.Samples) (*pb.Samples, error) {
-	message, err := encode(schemas.Samples{Columns: samples.Columns}, &pb.Samples{})
-	message.Values = samples.Values
-	return message, err
-}
-
-func decodeSamples(message *pb.Samples) (schemas.Samples, error) {
-	if err := checkFinite(message.GetValues()...); err != nil {
-		return schemas.Samples{}, fmt.Errorf("samples: %w", err)
-	}
-	samples, err := decode[schemas.Samples](&pb.Samples{Columns: message.GetColumns()})
-	samples.Values = message.GetValues()
-	return samples, err
-}

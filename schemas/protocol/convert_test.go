@@ -96,7 +96,7 @@ func TestStructsAndMessagesMirrorEachOther(t *testing.T) {
 func TestANumberThatIsNotFiniteDoesNotTravel(t *testing.T) {
 	_, inResults := encode(Reply{Outcome: schemas.Outcome{Results: map[string]any{"x": math.Inf(1)}}}, &pb.Reply{})
 	_, inProgress := decode[schemas.Progress](&pb.Progress{Fraction: math.NaN()})
-	_, inSamples := decodeSamples(&pb.Samples{Values: []float64{math.NaN()}})
+	_, inSamples := decode[schemas.Samples](&pb.Samples{Values: []float64{math.NaN()}})
 	for _, err := range []error{inResults, inProgress, inSamples} {
 		if !errors.Is(err, errNotFinite) {
 			t.Errorf("got %v", err)

@@ -96,6 +96,8 @@ type SimulateRequest struct {
 	Attachments []schemas.Attachment `json:"attachments"`
 	// Brief says that no plot is wanted.
 	Brief bool `json:"brief"`
+	// Unread names the results that nothing will read.
+	Unread []string `json:"unread"`
 }
 
 // AssessRequest is the argument of Plugin.Assess.
@@ -112,7 +114,7 @@ type AssessRequest struct {
 	// The two traces have a digest for each column.
 	ControlledTrace   []schemas.Digest `json:"controlled_trace"`
 	UncontrolledTrace []schemas.Digest `json:"uncontrolled_trace"`
-	// Brief says that no plot is wanted.
+	// Brief says that no plot is wanted. UncontrolledTrace is then empty.
 	Brief bool `json:"brief"`
 }
 

@@ -117,7 +117,7 @@ func (s *sender) progress(progress schemas.Progress) {
 }
 
 func (s *sender) samples(samples schemas.Samples) error {
-	message, err := encodeSamples(samples)
+	message, err := encode(samples, &pb.Samples{})
 	if err != nil {
 		return err
 	}

@@ -5,8 +5,10 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/chipform/chipform/plugins/internal/beam"
 	"github.com/chipform/chipform/plugins/internal/modal"
@@ -193,6 +195,25 @@ func (p Prism) Body() (body Body, top float64, err error) {
 	return append(body, bodyOf(p.Modes)...).Sorted(), top, err
 }
 
+type solvedPlate struct {
+	plate.Plate
+	modes plate.Modes
+}
+
+// lastPlate saves solving it anew for each call about a process, and for each row of a sweep.
+var lastPlate atomic.Pointer[solvedPlate]
+
+func solvePlate(sheet plate.Plate, count int) (plate.Modes, error) {
+	if last := lastPlate.Load(); last != nil && len(last.modes.Omegas) == count && reflect.DeepEqual(last.Plate, sheet) {
+		return last.modes, nil
+	}
+	modes, err := sheet.Modes(count)
+	if err == nil {
+		lastPlate.Store(&solvedPlate{sheet, modes})
+	}
+	return modes, err
+}
+
 func (p Prism) plateBody() (body Body, _ error) {
 	along, across, through := p.Plate.Axes()
 	sheet := plate.Plate{
@@ -202,7 +223,7 @@ func (p Prism) plateBody() (body Body, _ error) {
 	for _, point := range p.Points {
 		sheet.Masses = append(sheet.Masses, plate.Mass{Along: point.Place()[along], Across: point.Place()[across], Mass: point.Mass})
 	}
-	modes, err := sheet.Modes(p.Plate.Modes)
+	modes, err := solvePlate(sheet, p.Plate.Modes)
 	if err != nil {
 		return nil, sdk.Invalid("thickness", "Plate too thin", "The plate is too thin for its size to compute with. Check the units of its sizes.")
 	}

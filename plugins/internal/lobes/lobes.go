@@ -148,6 +148,23 @@ func (s *Study) survey(call *sdk.Call) ([]finding, error) {
 	})
 }
 
+// chatters tries only the programmed depth, from the place that gives way most.
+func (s *Study) chatters(call *sdk.Call) (bool, error) {
+	places := slices.SortedStableFunc(slices.Values(s.Places), func(a, b Place) int { return cmp.Compare(b.Depth*chatter.Peak(b.Poles), a.Depth*chatter.Peak(a.Poles)) })
+	own := s.newSolver(slices.MaxFunc(places, func(a, b Place) int { return cmp.Compare(a.Speed, b.Speed) }).Speed)
+	for i := range places {
+		if p := &places[i]; p.Rings {
+			return true, nil
+		} else if equation := own.exact(p, p.Speed); !equation.Safe(p.Depth) && equation.Growth(p.Depth).Rate > 0 {
+			return true, nil
+		}
+		if err := call.Progress(float64(i)/float64(len(places)), "seeking chatter"); err != nil {
+			return false, err
+		}
+	}
+	return false, nil
+}
+
 // shownMargins is how many times the worst margin a profile goes up to.
 const shownMargins = 10
 

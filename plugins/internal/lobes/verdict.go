@@ -29,6 +29,12 @@ func (s *Study) Judge(call *sdk.Call) (r Results, err error) {
 		call.Show(sheet.Noted(line, "unknown: give the tool or the workpiece a mode"))
 		return r, nil
 	}
+	if call.Skip(sheet.Names(r, "chatter")...) {
+		if r.Chatter, err = s.chatters(call); r.Chatter {
+			call.Judge(schemas.Verdict{Name: line.Name, Label: line.Label, Unit: line.Unit, LimitLabel: "depth", AtLeast: true, Severity: schemas.Warning, ForbidsReal: true})
+		}
+		return r, err
+	}
 	findings, err := s.survey(call)
 	if err != nil {
 		return r, err

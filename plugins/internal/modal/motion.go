@@ -11,6 +11,7 @@ type Motion struct {
 	structure   *Structure
 	drives      [][]float64 // by point
 	step        float64
+	pushed      bool
 }
 
 // Coordinate is the state of one mode.
@@ -65,11 +66,13 @@ func (m *Motion) Compliance(i int) float64 {
 
 // Push holds a force on each point, from now on.
 func (m *Motion) Push(forces []float64) {
-	for i := range m.Coordinates {
+	for i := 0; m.pushed && i < len(m.Coordinates); i++ {
 		m.Coordinates[i].push = 0
 	}
+	m.pushed = false
 	for point, force := range forces {
 		if force != 0 {
+			m.pushed = true
 			for i, share := range m.drives[point] {
 				m.Coordinates[i].push += share * force
 			}

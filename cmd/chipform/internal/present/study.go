@@ -23,6 +23,9 @@ type Summary struct {
 // NewSummary takes the number of rows that were planned earlier.
 func NewSummary(s *formats.Statistics, sampled bool, resumed int) Summary {
 	summary := Summary{Counts: fmt.Sprintf("Of %d plans, %d passed, %d failed and %d had an error.", s.Samples+s.Errors, s.Samples-s.Scrapped, s.Scrapped, s.Errors)}
+	if s.Warned > 0 {
+		summary.Counts += fmt.Sprintf(" %d passed with a warning.", s.Warned)
+	}
 	if resumed > 0 {
 		summary.Counts += fmt.Sprintf(" %d were planned earlier.", resumed)
 	}

@@ -86,7 +86,7 @@ func titleOf(column schemas.Column) string {
 	return column.Name + " [" + column.Unit + "]"
 }
 
-// grid sums each quantity over the cells of two variables. The first quantity is whether a plan passes.
+// grid sums each quantity over the cells of two variables. The first two are whether a plan passes, and whether it warns.
 type grid struct {
 	x, y  *levels
 	cells [][]struct{ sum, count float64 } // by quantity, and then row by row
@@ -94,7 +94,7 @@ type grid struct {
 
 // heatMaps sets the variable with the most values against each of the others.
 func heatMaps(sweep table.Sweep) (groups []heatGroup, _ error) {
-	const mostQuantities, mostPairs = 13, 8
+	const mostOutputs, mostPairs = 12, 8
 	var all []*levels
 	for _, column := range sweep.Variables {
 		all = append(all, &levels{Column: column})
@@ -112,7 +112,7 @@ func heatMaps(sweep table.Sweep) (groups []heatGroup, _ error) {
 	if len(others) == 0 {
 		others = []*levels{{labels: []string{""}}}
 	}
-	quantities := append([]schemas.Column{{Name: "Plans that pass", Unit: "%"}}, sweep.Outputs[:min(len(sweep.Outputs), mostQuantities-1)]...)
+	quantities := append([]schemas.Column{{Name: "Plans that pass", Unit: "%"}, {Name: "Plans with a warning", Unit: "%"}}, sweep.Outputs[:min(len(sweep.Outputs), mostOutputs)]...)
 	var grids []grid
 	for _, y := range others {
 		g := grid{x: all[0], y: y}
@@ -146,8 +146,9 @@ func (g grid) add(c formats.Combination, quantities []schemas.Column) {
 	column, row := g.x.indexOf(c.Variables[g.x.Name].Value), g.y.indexOf(c.Variables[g.y.Name].Value)
 	for q := 0; q < len(quantities) && column >= 0 && row >= 0; q++ {
 		value, isNumber := numberOf(c.Outputs[quantities[q].Name].Value)
-		if q == 0 {
-			value, isNumber = map[bool]float64{true: 100}[c.Verdict == formats.Passes], true
+		if q < 2 {
+			warned := slices.ContainsFunc(c.Limits, func(l formats.Limit) bool { return l.Warning && !l.Passed })
+			value, isNumber = map[bool]float64{true: 100}[[2]bool{c.Verdict == formats.Passes, warned}[q]], true
 		}
 		if cell := &g.cells[q][row*len(g.x.labels)+column]; isNumber {
 			cell.sum, cell.count = cell.sum+value, cell.count+1
@@ -163,7 +164,7 @@ func (g grid) draw(q int, title string, averaged bool) (m heatMap, drawn bool) {
 			low, high = min(low, cell.sum/cell.count), max(high, cell.sum/cell.count)
 		}
 	}
-	if q == 0 {
+	if q == 0 || q == 1 && high > 0 {
 		low, high = 0, 100
 	}
 	width, height := len(g.x.labels), len(g.y.labels)
@@ -195,7 +196,7 @@ func (g grid) draw(q int, title string, averaged bool) (m heatMap, drawn bool) {
 		}
 		m.Rows = append(m.Rows, r)
 	}
-	return m, low <= high
+	return m, low < high || low == high && q != 1
 }
 
 // shade darkens evenly from yellow to blue, so that it reads in grey too.

@@ -154,7 +154,7 @@ func (e *edges) cut(now *instant) (force Vector, torque float64) {
 			t.behind++
 		}
 		if off := centred(now.angle - t.angle - e.middle); math.Abs(off) < e.half+margin*now.sweep {
-			e.cutWith(t, now, off+e.middle, &force, &torque)
+			force, torque = e.cutWith(t, now, off+e.middle, force, torque)
 		}
 	}
 	if e.centreStop > 0 && now.velocity.Z < 0 && dot(now.motion, e.Up()) < e.lowest && now.along > 0 && now.along < now.length {
@@ -166,7 +166,8 @@ func (e *edges) cut(now *instant) (force Vector, torque float64) {
 // The surface is kept for this many steps either side of the cut, so that the next tooth can blend two.
 const margin = 5.0
 
-func (e *edges) cutWith(t *tooth, now *instant, angle float64, force *Vector, torque *float64) {
+// cutWith adds one tooth to the force and the torque.
+func (e *edges) cutWith(t *tooth, now *instant, angle float64, force Vector, torque float64) (Vector, float64) {
 	count, a, b := len(e.pieces), t.behind&e.mask, (t.behind+1)&e.mask
 	share := (now.angle - t.pitch - e.angles[a]) / (e.angles[b] - e.angles[a])
 	fed := now.along - e.travels[a] - share*(e.travels[b]-e.travels[a])
@@ -193,7 +194,10 @@ func (e *edges) cutWith(t *tooth, now *instant, angle float64, force *Vector, to
 		}
 		// A piece that is partly in the metal, over a step or along its length, counts by that part.
 		// That part has a chip, even where the middle has none.
-		weight := clamp((p.half-off)*perBox+0.5) - clamp(0.5-(p.half+off)*perBox) + clamp((p.half-turn+off)*perBox+0.5)
+		weight := 1.0
+		if off+box/2 > p.half {
+			weight = clamp((p.half-off)*perBox+0.5) - clamp(0.5-(p.half+off)*perBox) + clamp((p.half-turn+off)*perBox+0.5)
+		}
 		facing := larger(normal.X*e.cosTilt+normal.Z*e.sinTilt, weight*box/2*p.sin*math.Abs(cos)*e.cosTilt)
 		chip := left[i] - older[i] - share*(newer[i]-older[i]) + fed*facing
 		if chip < 1e-12 {
@@ -203,7 +207,11 @@ func (e *edges) cutWith(t *tooth, now *instant, angle float64, force *Vector, to
 		// Above the top and beyond the ends there is no force, but the surface is kept all the same.
 		if e.Bobs {
 			extent := p.length*math.Abs(p.sin*e.cosTilt-p.cos*sin*e.sinTilt) + math.Abs(p.rise*cos)*now.sweep
-			weight *= clamp((top-p.high-p.rise*sin)/(extent+1e-12) + 0.5)
+			if under := top - p.high - p.rise*sin; 2*under < -extent {
+				continue
+			} else if 2*under < extent {
+				weight *= under/(extent+1e-12) + 0.5
+			}
 		}
 		if ahead := now.along + p.front + p.lean*sin; weight <= 0 || ahead < 0 || ahead > now.length {
 			continue
@@ -212,9 +220,12 @@ func (e *edges) cutWith(t *tooth, now *instant, angle float64, force *Vector, to
 		tangential, rubbing := e.powers.tangential(chip), 0.0
 		if law.Rubbing > 0 || e.stop > 0 {
 			plunging, cutting := dot(normal, now.velocity), p.path*now.speed
-			rubbing = law.Rubbing*plunging/cutting + e.stop*larger(plunging-e.Clearance*cutting, 0)
+			if rubbing = e.stop * larger(plunging-e.Clearance*cutting, 0); law.Rubbing > 0 {
+				rubbing += law.Rubbing * plunging / cutting
+			}
 		}
-		*force = plus(*force, weight, p.directed(sin, cos, tangential+law.Edge[0], law.RadialRatio*tangential+law.Edge[1]+rubbing, law.AxialRatio*tangential+law.Edge[2]))
-		*torque += weight * (tangential + law.Edge[0]) * p.r
+		force = plus(force, weight, p.directed(sin, cos, tangential+law.Edge[0], law.RadialRatio*tangential+law.Edge[1]+rubbing, law.AxialRatio*tangential+law.Edge[2]))
+		torque += weight * (tangential + law.Edge[0]) * p.r
 	}
+	return force, torque
 }

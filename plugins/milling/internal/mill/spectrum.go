@@ -70,13 +70,14 @@ func (s *spectrum) curve(axis int) (curve schemas.Curve) {
 	transform, values, powers := fourier.NewFFT(s.size), make([]float64, s.size), make([]float64, lines)
 	// A flat top gives a line its true height wherever it falls between two frequencies.
 	taper := window.NewValues(window.FlatTop, s.size)
+	weight := floats.Sum(taper)
 	for stretch := range stretches {
 		for i := range values {
 			values[i] = s.kept[stretch*s.size+i].Array()[axis]
 		}
-		floats.AddConst(-floats.Dot(values, taper)/floats.Sum(taper), values)
+		floats.AddConst(-floats.Dot(values, taper)/weight, values)
 		for i, line := range transform.Coefficients(nil, taper.Transform(values))[1 : lines+1] {
-			powers[i] += math.Pow(2*cmplx.Abs(line)/floats.Sum(taper), 2) / float64(stretches)
+			powers[i] += 4 * real(line*cmplx.Conj(line)) / (weight * weight * float64(stretches))
 		}
 	}
 	for i, power := range powers {

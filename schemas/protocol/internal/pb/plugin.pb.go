@@ -388,6 +388,7 @@ type SimulateRequest struct {
 	Linear        []*Response            `protobuf:"bytes,5,rep,name=linear,proto3" json:"linear,omitempty"`
 	Attachments   []*Attachment          `protobuf:"bytes,6,rep,name=attachments,proto3" json:"attachments,omitempty"`
 	Brief         bool                   `protobuf:"varint,7,opt,name=brief,proto3" json:"brief,omitempty"`
+	Unread        []string               `protobuf:"bytes,8,rep,name=unread,proto3" json:"unread,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -469,6 +470,13 @@ func (x *SimulateRequest) GetBrief() bool {
 		return x.Brief
 	}
 	return false
+}
+
+func (x *SimulateRequest) GetUnread() []string {
+	if x != nil {
+		return x.Unread
+	}
+	return nil
 }
 
 type AdviseRequest struct {
@@ -3949,7 +3957,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\aprocess\x18\x02 \x01(\v2\x19.chipform.plugin.v1.BlockR\aprocess\x12/\n" +
 	"\x05model\x18\x03 \x01(\v2\x19.chipform.plugin.v1.ModelR\x05model\x124\n" +
 	"\adesigns\x18\x04 \x03(\v2\x1a.chipform.plugin.v1.DesignR\adesigns\x12\x12\n" +
-	"\x04seed\x18\x05 \x01(\x04R\x04seed\"\xb7\x02\n" +
+	"\x04seed\x18\x05 \x01(\x04R\x04seed\"\xcf\x02\n" +
 	"\x0fSimulateRequest\x123\n" +
 	"\aprocess\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\aprocess\x127\n" +
 	"\bprograms\x18\x02 \x03(\v2\x1b.chipform.plugin.v1.ProgramR\bprograms\x12\x12\n" +
@@ -3957,7 +3965,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05trace\x18\x04 \x01(\bR\x05trace\x124\n" +
 	"\x06linear\x18\x05 \x03(\v2\x1c.chipform.plugin.v1.ResponseR\x06linear\x12@\n" +
 	"\vattachments\x18\x06 \x03(\v2\x1e.chipform.plugin.v1.AttachmentR\vattachments\x12\x14\n" +
-	"\x05brief\x18\a \x01(\bR\x05brief\"{\n" +
+	"\x05brief\x18\a \x01(\bR\x05brief\x12\x16\n" +
+	"\x06unread\x18\b \x03(\tR\x06unread\"{\n" +
 	"\rAdviseRequest\x123\n" +
 	"\aprocess\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\aprocess\x125\n" +
 	"\aoutcome\x18\x02 \x01(\v2\x1b.chipform.plugin.v1.OutcomeR\aoutcome\"\xc4\x02\n" +
