@@ -3,6 +3,7 @@ package grinding
 import (
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/fixture"
+	"github.com/chipform/chipform/plugins/internal/gcode"
 	"github.com/chipform/chipform/plugins/internal/harness"
 )
 
@@ -26,6 +27,7 @@ type conditions struct {
 	RoundnessTolerance *float64 `json:"roundness_tolerance" unit:"mm" range:"(0,)" doc:"The largest roundness error."`
 	BurnLimit          *float64 `json:"burn_limit" unit:"W/mm" range:"(0,)" doc:"The power on each mm of width at which the surface burns. Left out, it is Malkin's limit for steel, which rises with the depth and the work speed."`
 	harness.Blocks
+	gcode.Programming
 }
 
 type force struct {

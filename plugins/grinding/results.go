@@ -2,6 +2,7 @@ package grinding
 
 import (
 	"github.com/chipform/chipform/plugins/internal/contour"
+	"github.com/chipform/chipform/plugins/internal/economy"
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/regenerative"
 )
@@ -27,6 +28,7 @@ type results struct {
 	BucklingLoad        float64   `json:"buckling_load" unit:"N" doc:"The push that would buckle the finished shaft."`
 	CycleTime           float64   `json:"cycle_time" unit:"s" doc:"From the first infeed to the end of the spark-out, without loading or dressing."`
 	StageTimes          []float64 `json:"stage_times" unit:"s" doc:"The time of each stage, and then of the spark-out."`
+	economy.Priced
 
 	RelativeStiffness float64   `json:"relative_stiffness" doc:"B: the chip that deflection takes back for each unit that is cut, in the last stage at the weakest place."`
 	TimeConstants     []float64 `json:"time_constants" unit:"s" doc:"The slow and the fast time constant of the force's answer to the feed, at that place."`

@@ -8,7 +8,10 @@ import (
 
 	"github.com/chipform/chipform/plugins/grinding/internal/grind"
 	"github.com/chipform/chipform/plugins/internal/contour"
+	"github.com/chipform/chipform/plugins/internal/economy"
+	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/fixture"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/internal/regenerative"
 	"github.com/chipform/chipform/plugins/internal/sheet"
 	"github.com/chipform/chipform/plugins/internal/si"
@@ -106,6 +109,7 @@ func (o *operation) showLoads(out *grind.Outcome, r *results) (regenerative.Cut,
 	if fixture.ShowStress(o.call, r.MaxStress, out.StressPosition, o.Workpiece); out.Compression > 0 {
 		fixture.ShowPush(o.call, out.Compression, r.BucklingLoad)
 	}
+	r.Priced = economy.Price(o.call, grinder.Site, economy.Use{CycleTime: out.CycleTime, Equipment: o.held.Cost(optional.Or(grinder.Prices, equipment.Prices{}))}, 0)
 	sheet.JudgeDrives(o.call, grinder.MinSpeed, grinder.MaxSpeed, grinder.MaxFeedRate, job.Speed, job.Speed, out.FeedRate)
 
 	cut, err := o.weakest()

@@ -4,6 +4,7 @@ package milling
 
 import (
 	"github.com/chipform/chipform/plugins/internal/equipment"
+	"github.com/chipform/chipform/plugins/internal/gcode"
 	"github.com/chipform/chipform/plugins/internal/harness"
 	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/sdk"
@@ -56,6 +57,7 @@ type milling struct {
 	Force *force `json:"force" doc:"The force law, in place of the material library's."`
 	lobes.Arguments
 	harness.Blocks
+	gcode.Programming
 	Tolerance *float64 `json:"tolerance" unit:"mm" range:"(0,)" doc:"The largest surface location error, either way."`
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/chipform/chipform/plugins/internal/economy"
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/internal/optional"
@@ -31,6 +32,7 @@ type cutResults struct {
 	MaxPower        float64   `json:"max_power" unit:"kW" doc:"The highest mean power over a revolution, at the motor."`
 	MaxCuttingSpeed float64   `json:"max_cutting_speed" unit:"m/min" doc:"The highest cutting speed."`
 	CycleTime       float64   `json:"cycle_time" unit:"s" doc:"The time in feed, from the first touch until the cutter is clear."`
+	economy.Results
 
 	SurfaceLocationError float64       `json:"surface_location_error" unit:"mm" doc:"The worst error of wall and floor. Above 0, metal is left standing."`
 	WallError            schemas.Curve `json:"wall_error" unit:"mm" xunit:"mm" doc:"That of the wall along the path, at its worst height. In a slot it is the worse wall's."`
@@ -126,6 +128,11 @@ func (o *operation) report(out *mill.Outcome) cutResults {
 		}
 		o.call.Show(vibration)
 	}
+	use := economy.Use{CycleTime: out.Time, CuttingTime: out.Time, Tools: 1, CuttingSpeed: r.MaxCuttingSpeed * si.PerMinute}
+	if from, to := o.job.Span(); o.Tool.Taylor != nil {
+		use.Lives = out.Time / o.Tool.Taylor.Life(use.CuttingSpeed, (to-from)/(out.Time*o.job.Speed*float64(o.Tool.Teeth)), o.job.Depth)
+	}
+	r.Results = economy.Report(o.call, machine.Site, o.Tool.Taylor, use)
 	return r
 }
 

@@ -3,6 +3,7 @@ package turning
 import (
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/fixture"
+	"github.com/chipform/chipform/plugins/internal/gcode"
 	"github.com/chipform/chipform/plugins/internal/harness"
 	"github.com/chipform/chipform/plugins/internal/lobes"
 )
@@ -22,11 +23,13 @@ type conditions struct {
 	Clearance float64 `json:"clearance" unit:"mm" default:"0" range:"[0,1000]" doc:"The air that the tool feeds through before each pass."`
 
 	fixture.Holds
-	Force *force `json:"force" doc:"The force law, in place of the material library's."`
+	Dampers []damper `json:"damper" doc:"A viscous damper between the shaft and the bed. It follows the shaft slowly, so it adds no stiffness."`
+	Force   *force   `json:"force" doc:"The force law, in place of the material library's."`
 
 	Vibration bool `json:"vibration" doc:"Adds the masses of shaft and tool to the simulation, so that it can chatter. The chatter limit does not need it."`
 	lobes.Arguments
 	harness.Blocks
+	gcode.Programming
 }
 
 type force struct {

@@ -67,7 +67,7 @@ func (o *operation) studiedTravels(pass *cut.Pass) (travels []float64) {
 func (o *operation) study(simulation *sdk.Simulation) (*lobes.Study, error) {
 	const leastTop = 100
 	study := &lobes.Study{
-		Teeth: 1, Top: max(o.Workpiece.Diameter, leastTop) * si.MM, Variation: o.job.Variation, Chart: o.Chart, Spindle: o.Machine.Spindle, Rubs: o.job.Rubbing > 0,
+		Teeth: int(o.job.Tools), Top: max(o.Workpiece.Diameter, leastTop) * si.MM, Variation: o.job.Variation, Chart: o.Chart, Spindle: o.Machine.Spindle, Rubs: o.job.Rubbing > 0,
 	}
 	if len(o.modes.Modes) == 0 {
 		return study, nil
@@ -88,13 +88,14 @@ func (o *operation) study(simulation *sdk.Simulation) (*lobes.Study, error) {
 			place := lobes.Place{
 				Pass: n + 1, Position: math.Round(along(travel)*1e3) * si.Micron, Depth: pass.StretchAt(travel).Depth, Speed: o.job.SpeedAt(pass, travel), Rings: !dynamics.Stable(),
 			}
-			if place.Poles, err = o.job.Poles(pass, travel, modes, dynamics); err != nil {
-				return nil, explain(err)
-			}
-			if place.Mean, place.Torque = o.job.Regeneration(pass, travel); len(study.Places) == 0 {
+			if study.Controlled = dynamics.Controlled; len(study.Places) == 0 {
 				harness.WarnOfOpenLoops(o.call, modes.Structure, dynamics, simulation.Programs)
 			}
-			if study.Controlled = dynamics.Controlled; place.Depth > 0 {
+			for _, phase := range o.phasesAt(pass, travel) {
+				if place.Poles, err = o.job.Poles(pass, travel, modes, dynamics, phase); err != nil {
+					return nil, explain(err)
+				}
+				place.Mean, place.Torque = o.job.Regeneration(pass, travel, phase)
 				study.Places = append(study.Places, place)
 			}
 		}
@@ -103,6 +104,19 @@ func (o *operation) study(simulation *sdk.Simulation) (*lobes.Study, error) {
 		}
 	}
 	return study, nil
+}
+
+// phasesAt tries opposed tools together only where a stretch starts, since the shaft plays no part in that.
+func (o *operation) phasesAt(pass *cut.Pass, travel float64) []cut.Phase {
+	switch s := pass.StretchAt(travel); {
+	case s.Depth <= 0:
+		return nil
+	case o.job.Tools == 1:
+		return []cut.Phase{cut.Alone}
+	case len(o.toolModes) > 0 && travel < s.From+si.Micron:
+		return []cut.Phase{cut.Together, cut.InTurn}
+	}
+	return []cut.Phase{cut.InTurn}
 }
 
 // chatterBound is the depth that a feed controller's chart must not pass.

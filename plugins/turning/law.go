@@ -19,6 +19,9 @@ func (o *operation) assume(path, value, source string) {
 
 // chooseLaw builds the force law from the force block and the material library.
 func (o *operation) chooseLaw(enteringAngle, noseRadius, scallop float64, edge equipment.Edge) error {
+	if o.edge = edge; edge.Taylor != nil {
+		o.job.Life = edge.Taylor.Life
+	}
 	given := optional.Or(o.Force, force{})
 	tables, err := given.tables()
 	if err != nil {

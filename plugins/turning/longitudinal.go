@@ -48,6 +48,7 @@ type longitudinal struct {
 	Diameter *float64         `json:"diameter" unit:"mm" range:"[0.1,)" doc:"The size to cut to, in passes of equal depth. Steps that are past it already are left alone."`
 	layering
 	conditions
+	aids
 	finish
 }
 
@@ -99,6 +100,7 @@ func (l longitudinal) simulate(call *sdk.Call, simulation *sdk.Simulation, wall 
 
 	results.Show(call, l.Tolerance, results.Worst(results.Size), "Cut the last pass with less depth or feed, add a spring pass, or support the shaft better.")
 	route.showFinish(l.finish, results.FormError, results.Roughness)
+	results.compensationResults = route.showCompensation()
 	results.cutResults = route.report(outcome)
 	contour.Draw(call, &route.held, sections, wall, cuts, l.Tolerance, results.WorstPosition)
 	contour.PlotError(call, "Diameter error along the part", contour.AlongTheShaft, cuts, l.Tolerance)

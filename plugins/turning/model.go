@@ -81,9 +81,11 @@ func (o *operation) station(travel float64, state *cut.State, linear regenerativ
 	regenerative.Describe(&station, linear, ports, wanted, func(a regenerative.Answer) map[string]regenerative.Polynomial {
 		return map[string]regenerative.Polynomial{
 			"cutting_force": a.Cutting, "radial_force": a.Radial, "axial_force": a.Axial, "deflection": a.Deflection, "radius_error": a.Deflection.Scaled(sign),
-			"torque": a.Cutting.Scaled(arm / (2 * math.Pi)), "power": a.Cutting.Scaled(state.CuttingSpeed).Plus(state.Forces.Cutting*arm, a.Speed),
+			"torque": a.Cutting.Scaled(o.job.Tools * arm / (2 * math.Pi)), "power": a.Cutting.Scaled(state.CuttingSpeed).Plus(state.Forces.Cutting*arm, a.Speed).Scaled(o.job.Tools),
 		}
 	})
+	// Controllers count the feed by the revolution, however many tools share it.
+	station.Period = 1 / state.Speed
 	return station
 }
 

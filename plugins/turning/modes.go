@@ -63,7 +63,7 @@ func (o *operation) findModes(attachments []schemas.Attachment) error {
 		if err != nil {
 			return cut.Modes{}, err
 		}
-		found := cut.Modes{Structure: &modal.Structure{}}
+		found := cut.Modes{Structure: &modal.Structure{}, OfTool: len(o.toolModes)}
 		o.toolModes.AddTo(found.Structure, "tool", directions, nil)
 		shaft.AddTo(found.Structure, "workpiece", directions, nil)
 		for _, mode := range slices.Concat(o.toolModes, shaft) {
@@ -89,7 +89,7 @@ func (o *operation) shaftModes(b beam.Beam, antinodes []float64) (body equipment
 		}
 		sign := math.Copysign(1, mode.At(antinode))
 		for _, axis := range []int{cut.Radial, cut.Tangential} {
-			body = append(body, equipment.BodyMode{Mode: modal.Mode{Omega: mode.Omega, Damping: o.Workpiece.Damping}, Antinode: modal.Vector{antinode}, At: func(place modal.Vector) (shape modal.Vector) {
+			body = append(body, equipment.BodyMode{Mode: modal.Mode{Omega: mode.Omega, Damping: o.dampingOf(mode.Omega, mode.At)}, Antinode: modal.Vector{antinode}, At: func(place modal.Vector) (shape modal.Vector) {
 				shape[axis] = sign*mode.At(place[0]) + 1e-300
 				return shape
 			}})

@@ -30,6 +30,7 @@ type operation struct {
 	// toleranced says that the spec has a limit on the cut surface.
 	toleranced bool
 	toolModes  equipment.Body
+	edge       equipment.Edge
 	// modes are those halfway through the last pass.
 	modes cut.Modes
 }
@@ -40,7 +41,7 @@ func newOperation(call *sdk.Call, s setup, c conditions) (*operation, error) {
 		return nil, err
 	}
 	o.job = cut.Job{
-		Feed: c.Feed * si.MM, Clearance: c.Clearance * si.MM, Speed: optional.Or(c.Speed, 0) * si.PerMinute, CuttingSpeed: optional.Or(c.CuttingSpeed, 0) * si.PerMinute,
+		Feed: c.Feed * si.MM, Tools: 1, Clearance: c.Clearance * si.MM, Speed: optional.Or(c.Speed, 0) * si.PerMinute, CuttingSpeed: optional.Or(c.CuttingSpeed, 0) * si.PerMinute,
 		Variation: c.Variation(), Rubbing: optional.Or(c.Force, force{}).ProcessDamping / si.MM,
 		TopSpeed: optional.Or(s.Machine.MaxSpeed, math.Inf(1)) * si.PerMinute, RapidRate: optional.Or(s.Machine.RapidRate, 0) * si.MMPerMinute,
 	}
@@ -51,8 +52,8 @@ func newOperation(call *sdk.Call, s setup, c conditions) (*operation, error) {
 	compliance := func(given *float64, name string) float64 {
 		return 1 / fixture.Stiffness(call, given, si.NewtonPerUm, s.Machine.Address+"."+name)
 	}
-	o.job.Setup = cut.Setup{Mount: o.held.Mount, ToolCompliance: compliance(s.Machine.CarriageStiffness, "carriage_stiffness"), AxialCompliance: compliance(s.Machine.AxialStiffness, "axial_stiffness")}
-	return o, nil
+	o.job.Setup = cut.Setup{Mount: o.held.Mount, Unopposed: 1, ToolCompliance: compliance(s.Machine.CarriageStiffness, "carriage_stiffness"), AxialCompliance: compliance(s.Machine.AxialStiffness, "axial_stiffness")}
+	return o, o.checkDampers()
 }
 
 // mount puts an insert into the set-up, on its bar if it has one.

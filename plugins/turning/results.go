@@ -2,6 +2,7 @@ package turning
 
 import (
 	"github.com/chipform/chipform/plugins/internal/contour"
+	"github.com/chipform/chipform/plugins/internal/economy"
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/internal/regenerative"
@@ -10,6 +11,7 @@ import (
 type cylinderResults struct {
 	contour.Size
 	contour.Form
+	compensationResults
 	surfaceResults
 	cutResults
 	lobes.Results
@@ -22,7 +24,7 @@ type surfaceResults struct {
 }
 
 type cutResults struct {
-	MaxCuttingForce        float64   `json:"max_cutting_force" unit:"N" doc:"The highest tangential force."`
+	MaxCuttingForce        float64   `json:"max_cutting_force" unit:"N" doc:"The highest tangential force on a tool."`
 	MaxRadialForce         float64   `json:"max_radial_force" unit:"N" doc:"The highest radial force, either way."`
 	MaxAxialForce          float64   `json:"max_axial_force" unit:"N" doc:"The highest axial force, either way."`
 	MaxPower               float64   `json:"max_power" unit:"kW" doc:"The highest power at the motor: that of the cut over the lathe's efficiency."`
@@ -37,8 +39,12 @@ type cutResults struct {
 	RelativeStiffnessRange []float64 `json:"relative_stiffness_range" doc:"The least and the greatest B along that pass."`
 	TimeConstants          []float64 `json:"time_constants" unit:"s" doc:"The slow and the fast time constant of the force's answer to the feed, at that place."`
 	regenerative.Reduction
+	costResults
 	RiseTime float64 `json:"rise_time" unit:"s" doc:"When the force reaches 63.2 % of its change after a step in the feed, at that place."`
 }
+
+// costResults has a name of its own, so that it can be embedded beside the chatter results.
+type costResults = economy.Results
 
 type partResult struct {
 	Part equipment.Shaft `json:"part" kind:"workpiece" types:"shaft" doc:"The shaft that the cut leaves, errors included, as the next process's workpiece."`

@@ -47,7 +47,10 @@ func (l longitudinal) layOut(call *sdk.Call, w contour.Wall) (*route, error) {
 		return nil, err
 	}
 	r.warnOfRests()
-	return r, o.mount(l.Tool, l.finish)
+	if err := o.mount(l.Tool, l.finish); err != nil {
+		return nil, err
+	}
+	return r, r.aid(l)
 }
 
 func (r *route) covers(s equipment.Section) bool {

@@ -3,8 +3,10 @@ package turning
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
+	"github.com/chipform/chipform/plugins/internal/economy"
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/fixture"
 	"github.com/chipform/chipform/plugins/internal/optional"
@@ -45,7 +47,14 @@ func (o *operation) showConditions() {
 	case cutting > 1:
 		depth.Note = sheet.Count(cutting, "pass", "passes")
 	}
-	o.call.Show(speed, sheet.Figure("feed", "feed", o.Feed, "mm/rev"), depth)
+	feed := sheet.Figure("feed", "feed", o.Feed, "mm/rev")
+	if feeds := o.job.Feeds.Value; feeds != nil {
+		feed = sheet.Noted(sheet.Figure("feed", "feed", si.In(si.MM, slices.Max(feeds)), "mm/rev"), "scheduled, down to %s", si.Text(si.In(si.MM, slices.Min(feeds)), "mm/rev"))
+	}
+	if o.job.Tools > 1 {
+		feed.Note = strings.TrimPrefix(feed.Note+", shared by two tools", ", ")
+	}
+	o.call.Show(speed, feed, depth)
 }
 
 func (o *operation) showFinish(wanted finish, form, roughness float64) {
@@ -107,6 +116,11 @@ func (o *operation) report(out *cut.Outcome) cutResults {
 	o.call.Show(sheet.Noted(sheet.Figure("rise_time", "force rise time", r.RiseTime, "s"), "relative stiffness %.2f", b+0)) // not −0
 	r.Reduction = out.Survey.Coupled.Reduce(o.call)
 	o.judgeMotion(out)
+	prices := optional.Or(lathe.Prices, equipment.Prices{})
+	r.costResults = economy.Report(o.call, lathe.Site, o.edge.Taylor, economy.Use{
+		CycleTime: out.CycleTime, CuttingTime: out.CuttingTime, Lives: out.Lives, Tools: o.job.Tools, CuttingSpeed: out.PeakCuttingSpeed,
+		Equipment: o.held.Cost(prices) + float64(len(o.Dampers))*prices.Damper + (o.job.Tools-1)*prices.OpposedTool,
+	})
 	return r
 }
 

@@ -19,12 +19,13 @@ type Spindle struct {
 // Limited reports whether any limit is given.
 func (s Spindle) Limited() bool { return s != Spindle{Efficiency: s.Efficiency} }
 
-// Bed is how a machine that holds a shaft gives way.
+// Bed is what a machine that holds a shaft has.
 type Bed struct {
 	HeadstockStiffness *float64 `json:"headstock_stiffness" unit:"N/µm" range:"[0.001,)" doc:"Across the axis, at the chuck or the head centre. Left out, it is rigid."`
 	TailstockStiffness *float64 `json:"tailstock_stiffness" unit:"N/µm" range:"[0.001,)" doc:"Across the axis, at the tail centre or the tail chuck. Left out, it is rigid."`
 	ChuckTiltStiffness *float64 `json:"chuck_tilt_stiffness" unit:"N·m/rad" range:"[1,)" doc:"How firmly a chuck holds the slope of the shaft. Left out, it is rigid."`
 	AxialStiffness     *float64 `json:"axial_stiffness" unit:"N/µm" range:"[0.001,)" doc:"Along the axis, between tool and workpiece, through the feed drive. Left out, it is rigid."`
+	Prices             *Prices  `json:"equipment_cost" doc:"What setting up each piece of equipment adds to the cost of a part."`
 }
 
 // Lathe is the arguments of machine "lathe".
@@ -38,6 +39,7 @@ type Lathe struct {
 
 	Bed
 	CarriageStiffness *float64 `json:"carriage_stiffness" unit:"N/µm" range:"[0.001,)" doc:"Across the axis, at the tool. Left out, it is rigid."`
+	Site
 }
 
 // Insert is the arguments of tool "insert".
@@ -61,6 +63,8 @@ type GroovingInsert struct {
 type Edge struct {
 	FlankWear *float64    `json:"flank_wear" unit:"mm" range:"[0,2]" doc:"VB, the width of the wear land, which rubs. Left out, the edge is new."`
 	Modes     []LatheMode `json:"mode" doc:"One mode of tool and carriage, as a tap test at the edge gives it. Its compliance adds to the lathe's."`
+	Station
+	Wearing
 }
 
 // Bar is a boring bar.

@@ -13,6 +13,7 @@ type Grinder struct {
 	Efficiency    float64  `json:"efficiency" default:"0.8" range:"(0,1]" doc:"The share of the motor's power that reaches the cut."`
 	Bed
 	WheelheadStiffness *float64 `json:"wheelhead_stiffness" unit:"N/µm" range:"[0.001,)" doc:"Across the axis, at the wheel's face, with the wheel's own contact in it. Left out, it is rigid."`
+	Site
 }
 
 // Wheel is the arguments of tool "wheel".
@@ -22,4 +23,5 @@ type Wheel struct {
 	Width    float64  `json:"width" unit:"mm" range:"[0.01,5000]" doc:"The width of its face."`
 	MaxSpeed *float64 `json:"max_speed" unit:"m/s" range:"(0,)" doc:"The rim speed that is marked on it. A wheel may burst above it."`
 	GRatio   *float64 `json:"g_ratio" range:"[0.1,)" doc:"The metal that it grinds for each volume that it loses. Left out, it does not wear."`
+	Station
 }

@@ -7,6 +7,7 @@ type Mill struct {
 	sdk.Ref
 	Spindle
 	MaxFeedRate *float64 `json:"max_feed_rate" unit:"mm/min" range:"(0,)" doc:"The highest feed rate while cutting."`
+	Site
 }
 
 // EndMill is the arguments of tool "end_mill".
@@ -27,6 +28,8 @@ type EndMill struct {
 	UnbalanceAngle float64   `json:"unbalance_angle" unit:"deg" default:"0" doc:"How far behind the first tooth's tip the heavy side lies."`
 	Modes          []Mode    `json:"mode" doc:"One mode of tool, holder and spindle, as a tap test at the tip gives it. z is the tool's axis."`
 	Beam           *Shank    `json:"beam" doc:"Gives it the first two bending modes of a cantilever, in x and in y. A tap test is far better."`
+	Station
+	Wearing
 }
 
 // Corner is the radius of the end's corner.

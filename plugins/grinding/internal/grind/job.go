@@ -123,6 +123,12 @@ func (j *Job) Start(stage int) float64 {
 	return j.Stages[stage-1].End
 }
 
+// SlideAt is the height of a stage's stroke, counted from 1.
+func (j *Job) SlideAt(stage, stroke int) float64 {
+	s, start := j.Stages[stage], j.Start(stage)
+	return start + (s.End-start)*float64(stroke)/float64(s.Strokes)
+}
+
 // Duration is the programmed time.
 func (j *Job) Duration() (time float64) {
 	for i, s := range j.Stages {

@@ -49,7 +49,7 @@ func (s *simulation) scan() error {
 		highest = max(highest, s.lines[s.slot].Highest())
 		s.gauge()
 	}
-	s.state.Slide = highest + s.Clearance
+	s.state.Slide, s.out.Start = highest+s.Clearance, highest+s.Clearance
 	return nil
 }
 

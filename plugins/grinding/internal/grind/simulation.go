@@ -19,6 +19,8 @@ type Driver interface {
 // Outcome is what a simulation found.
 type Outcome struct {
 	Shape
+	// Start is the height at which the slide begins.
+	Start float64
 	// Strokes has the shape after each stroke of a traverse.
 	Strokes []Shape
 	// Times are those of the stages, and then that of a plunge's spark-out.
@@ -93,6 +95,7 @@ func (j *Job) Simulate(driver Driver, enough func(Shape) bool) (Outcome, error) 
 	}
 	s.programmed = j.Programmed(0)
 	s.state = State{Inputs: s.programmed, Pass: 1, Slide: j.Start(0) + j.Clearance}
+	s.out.Start = s.state.Slide
 	grind := s.plunge
 	if j.Traverse {
 		grind = s.traverse

@@ -93,9 +93,9 @@ func (j *Job) lastStroke(stage int, position float64, in *Inputs, compliance, of
 		if i == stage {
 			s.Rate = in.FeedRate
 		}
-		byDepth, start := scale*j.byArea(s.End)*min(s.Rate/j.Speed, j.Wheel.Width), j.Start(i)
+		byDepth := scale * j.byArea(s.End) * min(s.Rate/j.Speed, j.Wheel.Width)
 		for n := 1; n <= s.Strokes; n++ {
-			pressed := max(surface-offset-start-(s.End-start)*float64(n)/float64(s.Strokes), 0)
+			pressed := max(surface-offset-j.SlideAt(i, n), 0)
 			if depth = max(pressed-compliance*rubbing, 0) / (1 + compliance*byDepth); depth > 0 {
 				normal, surface = rubbing+byDepth*depth, surface-depth
 			} else if normal = 0; pressed > 0 {

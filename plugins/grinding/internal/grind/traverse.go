@@ -22,10 +22,10 @@ func (s *simulation) traverse(enough func(Shape) bool) error {
 		return err
 	}
 	for i, stage := range s.Stages {
-		start, from := s.out.CycleTime, s.Start(i)
+		start := s.out.CycleTime
 		s.state.Pass, s.programmed = i+1, s.Programmed(i)
 		for n := 1; n <= stage.Strokes; n++ {
-			s.state.Slide = from + (stage.End-from)*float64(n)/float64(stage.Strokes)
+			s.state.Slide = s.SlideAt(i, n)
 			if err := s.stroke(len(s.out.Strokes), fresh); err != nil {
 				return err
 			}

@@ -43,17 +43,19 @@ func (s *Stroke) At(along float64) (x, y float64) {
 	return s.X + along*cos, s.Y + along*sin
 }
 
-// entry and exit are where the cutter is clear of the metal.
-func (s *Stroke) entry() float64 { return -s.front - s.Feed }
-func (s *Stroke) exit() float64  { return s.Length - s.rear }
+// Entry is where the cutter is still clear of the metal.
+func (s *Stroke) Entry() float64 { return -s.front - s.Feed }
+
+// Exit is where it has left the metal.
+func (s *Stroke) Exit() float64 { return s.Length - s.rear }
 
 // engagement is the part of the stroke in which the cutter is wholly in. Of a stroke too short for that, it is the middle half.
 func (s *Stroke) engagement() (from, to float64, whole bool) {
 	if from, to = -s.rear, s.Length-s.front; to-from >= 4*s.Feed {
 		return from, to, true
 	}
-	quarter := (s.exit() + s.front) / 4
-	return quarter - s.front, s.exit() - quarter, false
+	quarter := (s.Exit() + s.front) / 4
+	return quarter - s.front, s.Exit() - quarter, false
 }
 
 // Lay finds where the strokes lie along the path. It is false if the cutter meets no metal.
@@ -76,9 +78,9 @@ func (j *Job) Lay() bool {
 		}
 		if s.rear, s.front = extent[0], extent[1]; i > 0 {
 			last := &j.Strokes[i-1]
-			fromX, fromY := last.At(last.exit())
-			toX, toY := s.At(s.entry())
-			s.Position = last.Position + last.exit() + math.Hypot(toX-fromX, toY-fromY) - s.entry()
+			fromX, fromY := last.At(last.Exit())
+			toX, toY := s.At(s.Entry())
+			s.Position = last.Position + last.Exit() + math.Hypot(toX-fromX, toY-fromY) - s.Entry()
 		}
 	}
 	return true
@@ -87,7 +89,7 @@ func (j *Job) Lay() bool {
 // Span returns the positions at which the job starts and ends.
 func (j *Job) Span() (from, to float64) {
 	last := &j.Strokes[len(j.Strokes)-1]
-	return j.Strokes[0].entry(), last.Position + last.exit()
+	return j.Strokes[0].Entry(), last.Position + last.Exit()
 }
 
 // Shapes says how each mode moves the tool from the workpiece, in the cutter's frame.

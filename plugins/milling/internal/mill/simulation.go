@@ -149,8 +149,8 @@ func (s *simulation) cutStroke() error {
 	s.tally.begin(stroke, s.now.angle)
 
 	// Between strokes the cutter feeds straight through the air.
-	x, y := stroke.At(stroke.entry())
-	for _, end := range []float64{stroke.entry(), stroke.exit()} {
+	x, y := stroke.At(stroke.Entry())
+	for _, end := range []float64{stroke.Entry(), stroke.Exit()} {
 		sin, cos := math.Sincos(math.Atan2(y-s.state.Y, x-s.state.X))
 		for end += stroke.Position; s.state.Position < end; {
 			if err := s.advance(); err != nil {
@@ -159,7 +159,7 @@ func (s *simulation) cutStroke() error {
 			moved := s.state.FeedRate * s.Step
 			s.state.X, s.state.Y = s.state.X+moved*cos, s.state.Y+moved*sin
 		}
-		x, y = stroke.At(stroke.exit())
+		x, y = stroke.At(stroke.Exit())
 	}
 	return nil
 }

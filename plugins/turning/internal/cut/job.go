@@ -24,6 +24,12 @@ type Job struct {
 	// Inside cuts a bore.
 	Inside bool
 	Feed   float64
+	// Feeds, unless it is empty, takes the place of Feed.
+	Feeds Steps
+	// Tools is 1, or 2 for a pair that stand opposed and share the feed.
+	Tools float64
+	// Life, if not nil, is that of an edge in a cut.
+	Life func(cuttingSpeed, feed, depth float64) float64
 	// Speed is the spindle's. If it is 0, CuttingSpeed sets it: once for each pass
 	// along the axis, and all the way, up to TopSpeed, in a plunge.
 	Speed, CuttingSpeed, TopSpeed float64
@@ -56,6 +62,8 @@ type Setup struct {
 	ToolCompliance, AxialCompliance float64
 	// TangentialExcess is how much more the tool gives tangentially than radially.
 	TangentialExcess float64
+	// Unopposed is the share of a tool's force that bends the shaft: all of it, unless a second tool stands opposed.
+	Unopposed float64
 }
 
 // Pass is one run of the tool.
@@ -84,6 +92,8 @@ type Stretch struct {
 	Radius float64
 	// Fresh marks the zone's first cut, which meets any extra allowance.
 	Fresh bool
+	// Shift is the compensation: how far the path is moved away from the metal. It may be empty.
+	Shift Profile
 }
 
 // Profile is a polyline over travel.
@@ -141,7 +151,9 @@ func (j *Job) Revolutions() (count float64) {
 	return count
 }
 
-func (j *Job) revolutionsOf(p *Pass) float64 { return (p.End()-p.Start()+j.Clearance)/j.Feed + p.Dwell }
+func (j *Job) revolutionsOf(p *Pass) float64 {
+	return j.turnsBetween(p.Start()-j.Clearance, p.End()) + p.Dwell
+}
 
 // SpeedRange returns the lowest and the highest programmed spindle speed.
 func (j *Job) SpeedRange() (lowest, highest float64) {

@@ -14,7 +14,7 @@ func (c *contact) linearise(depth, speed float64) regenerative.Cut {
 		along, across = across, along
 	}
 	l := regenerative.Cut{
-		Along: forcelaw.Force{Feed: along}, Across: forcelaw.Force{Passive: across}, Lean: c.lean, Lag: c.job.ChipLag, Feed: c.feed, Period: 1 / speed, Plunge: c.job.Plunge,
+		Along: forcelaw.Force{Feed: along}, Across: forcelaw.Force{Passive: across}, Lean: c.lean, Lag: c.job.ChipLag, Feed: c.feed * c.job.Tools, Period: 1 / (speed * c.job.Tools), Plunge: c.job.Plunge,
 	}
 	if depth < thinnest || c.feed < thinnest {
 		return l
@@ -40,7 +40,7 @@ func (c *contact) coupled(l regenerative.Cut, p *Pass, travel float64) (regenera
 	}
 	position := j.Position(p, travel)
 	patch, err := j.BeamAt(p, travel).Patch(position, position)
-	l.Across.Cutting, l.Across.Feed = tangential, -side*c.radius*patch.ByCouple[0]
+	l.Across.Cutting, l.Across.Feed = tangential, -side*j.Setup.Unopposed*c.radius*patch.ByCouple[0]
 	return l, err
 }
 
@@ -78,7 +78,7 @@ func (t *table) survey() (Survey, error) {
 		}
 		in := j.Programmed(p, travel)
 		c := j.contactAt(s, travel, t.at(travel), &in)
-		c.feed, c.lean = j.Feed, j.leanAt(s.Depth)
+		c.feed, c.lean = j.FeedAt(travel)/j.Tools, j.leanAt(s.Depth)
 		linear := c.linearise(s.Depth, in.Speed)
 		if !linear.Stable() {
 			return found, ErrDigsIn

@@ -25,7 +25,7 @@ func (j *Job) yieldingAt(p *Pass, k *skin, travel, tension float64) (yielding, e
 		b.Segments = k.cover(j, p, travel, b.Segments)
 	}
 	response, err := b.Respond(j.Position(p, travel))
-	return yielding{response.Compliance + j.Setup.ToolCompliance, response.MomentCompliance}, err
+	return yielding{j.Setup.Unopposed*response.Compliance + j.Setup.ToolCompliance, response.MomentCompliance}, err
 }
 
 // intervals is how many a pass is divided into, for its compliance and its loads.
@@ -111,8 +111,8 @@ type Load struct {
 func (j *Job) peakStress(p *Pass, loads []Load) (peak, position float64, err error) {
 	for _, load := range loads {
 		stress, at, err := j.beamAt(p, load.Travel, load.Tension).PeakStress(beam.Loads{
-			At: j.Position(p, load.Travel), Radial: load.Forces.Radial, Tangential: load.Forces.Cutting,
-			EndMoment: load.EndMoment, Thrust: load.Forces.Axial, Torque: load.Torque,
+			At: j.Position(p, load.Travel), Radial: j.Setup.Unopposed * load.Forces.Radial, Tangential: j.Setup.Unopposed * load.Forces.Cutting,
+			EndMoment: load.EndMoment, Thrust: j.Tools * load.Forces.Axial, Torque: load.Torque,
 		})
 		if err != nil {
 			return 0, 0, err

@@ -29,6 +29,8 @@ type Outcome struct {
 	LowestSpeed, HighestSpeed  float64
 	LowestFeed, HighestFeed    float64
 	HighestFeedRate            float64
+	// Lives is how many of an edge's the tools have used up.
+	Lives float64
 	// Left holds, for each zone, the metal left above the programmed surface.
 	Left []Profile
 	// Short is how far the last pass's surface stops short of its end.
@@ -140,22 +142,22 @@ func (s *simulation) approach(previous *Pass) error {
 			s.coast()
 			travel := from + (start-from)*elapsed/time
 			s.state.Position, s.state.FeedRate = s.Position(s.pass, travel), 0
-			s.describe(&s.state, first, travel, &balance{})
+			s.describe(&s.state, first, travel, &balance{radial: s.state.Compensation})
 		}
 	}
 	if previous == nil || s.Notice > 0 {
 		s.state.Position = s.Position(s.pass, start)
-		s.describe(&s.state, first, start, &balance{})
+		s.describe(&s.state, first, start, &balance{radial: s.state.Compensation})
 	}
 	s.state.InPass = true
 	err := s.wait(start)
 	s.balance, s.last, s.loads = balance{}, mark{travel: start}, [intervals]Load{}
-	s.surface.reset(s.state.Angle, start)
+	s.surface.reset(s.Tools*s.state.Angle, start)
 	return err
 }
 
 func (s *simulation) progress() float64 {
-	return (s.done + (s.travel-s.pass.Start()+s.Clearance)/s.Feed) / s.revolutions
+	return (s.done + s.turnsBetween(s.pass.Start()-s.Clearance, s.travel)) / s.revolutions
 }
 
 // wait idles clear of the metal, for as long as a driver holds the job.
@@ -166,7 +168,7 @@ func (s *simulation) wait(at float64) error {
 		}
 		s.coast()
 		s.state.FeedRate, s.out.CycleTime = 0, s.out.CycleTime+s.step
-		s.describe(&s.state, &s.pass.Stretches[0], at, &balance{radial: s.state.Offset})
+		s.describe(&s.state, &s.pass.Stretches[0], at, &balance{radial: s.state.Offset + s.state.Compensation})
 	}
 	return nil
 }
@@ -182,6 +184,9 @@ func (s *simulation) drive(travel float64) error {
 	if s.Plunge && s.Speed == 0 {
 		s.next.Speed = s.SpeedAt(s.pass, travel)
 		s.next.FeedRate = s.Feed * s.next.Speed
+	}
+	if s.Feeds.Travel != nil || s.pass.Stretches[0].Shift.Travel != nil {
+		s.next.FeedRate, s.next.Compensation = s.FeedAt(travel)*s.next.Speed, s.pass.shiftAt(travel)
 	}
 	s.next.Speed *= s.Variation.Factor((float64(s.steps) - 0.5) * s.step)
 	if err := s.driver.Step(&s.state, &s.next); err != nil {
@@ -244,7 +249,7 @@ func (s *simulation) cutStretch(stretch *Stretch) error {
 		// The stretch is too short for a whole revolution of its own.
 		middle := (stretch.From + stretch.To) / 2
 		in := s.state.Inputs
-		in.FeedRate = max(in.FeedRate, s.Feed*in.Speed)
+		in.FeedRate, in.Compensation = max(in.FeedRate, s.FeedAt(middle)*in.Speed), s.pass.shiftAt(middle)
 		in.Gap = 0
 		value, err := s.settledLeft(middle, s.stockAt(middle, s.stock.At(middle)), &in)
 		if err != nil {

@@ -20,6 +20,8 @@ type Inputs struct {
 	Hardness, LocalHardness, Gap float64
 	// Wear adds to the flank's. Offset moves the edge away from the metal.
 	Wear, Offset float64
+	// Compensation is the program's own Offset.
+	Compensation float64
 	// Above 0, Hold stops the feed and Abort ends the job.
 	Hold, Abort float64
 	// Pushes has a force for each point of the structure.
@@ -32,7 +34,7 @@ func (in *Inputs) hardening() float64 { return (1+in.Hardness)*(1-in.Gap) - 1 }
 // Programmed is the inputs when nothing drives them.
 func (j *Job) Programmed(p *Pass, travel float64) Inputs {
 	speed := j.SpeedAt(p, travel)
-	return Inputs{FeedRate: j.Feed * speed, Speed: speed, Pull: j.Setup.Pull, Pushes: make([]float64, j.Points)}
+	return Inputs{FeedRate: j.FeedAt(travel) * speed, Compensation: p.shiftAt(travel), Speed: speed, Pull: j.Setup.Pull, Pushes: make([]float64, j.Points)}
 }
 
 // State is the cut at one instant.
@@ -42,6 +44,7 @@ type State struct {
 	Pass            int
 	Position, Angle float64
 	Radius          float64
+	// Forces are those on one tool.
 	Forces          Forces
 	Torque          float64
 	CuttingSpeed    float64
@@ -57,7 +60,7 @@ type State struct {
 }
 
 // Power is that which the cut takes.
-func (s *State) Power() float64 { return s.Forces.Cutting * s.CuttingSpeed }
+func (s *State) Power() float64 { return 2 * math.Pi * s.Torque * s.Speed }
 
 // contactAt sets all of a contact but the chip.
 func (j *Job) contactAt(s *Stretch, travel float64, y yielding, in *Inputs) contact {
@@ -67,7 +70,7 @@ func (j *Job) contactAt(s *Stretch, travel float64, y yielding, in *Inputs) cont
 	return contact{
 		job: j, radius: tool, cuttingSpeed: max(2*math.Pi*touched*in.Speed, slowest),
 		compliance: modal.Vector{y.byForce, j.Setup.AxialCompliance, y.byForce + j.Setup.TangentialExcess},
-		offset:     y.byMoment*in.Moment() + in.Offset, scale: 1 + in.hardening(), wear: j.Wear + in.Wear,
+		offset:     y.byMoment*in.Moment() + in.Offset + in.Compensation, scale: 1 + in.hardening(), wear: j.Wear + in.Wear,
 	}
 }
 
@@ -80,9 +83,9 @@ func (j *Job) leanAt(depth float64) float64 {
 func (j *Job) describe(state *State, s *Stretch, travel float64, b *balance) {
 	tool, touched := j.radii(s, travel)
 	state.Radius, state.CuttingSpeed = tool, 2*math.Pi*touched*state.Speed
-	state.Forces, state.Torque = j.inMachine(b.force), b.force.Cutting*touched
+	state.Forces, state.Torque = j.inMachine(b.force), j.Tools*b.force.Cutting*touched
 	state.ChipFeed, state.Depth, state.RadiusError = 0, 0, b.radial
-	state.Deflection = b.radial - state.Offset
+	state.Deflection = b.radial - state.Offset - state.Compensation
 	if b.cutting() {
 		state.ChipFeed, state.Depth = b.feed, b.depth
 	}
@@ -94,7 +97,7 @@ func (j *Job) describe(state *State, s *Stretch, travel float64, b *balance) {
 // settle solves the cut once every revolution is like the last.
 func (j *Job) settle(s *Stretch, travel, stock float64, y yielding, in *Inputs) (contact, balance, error) {
 	c := j.contactAt(s, travel, y, in)
-	c.steady, c.feed, c.depth, c.lean = true, in.FeedRate/in.Speed, stock, j.leanAt(stock)
+	c.steady, c.feed, c.depth, c.lean = true, in.FeedRate/in.Speed/j.Tools, stock, j.leanAt(stock)
 	var b balance
 	err := c.solve(&b)
 	return c, b, err

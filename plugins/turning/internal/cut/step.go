@@ -34,7 +34,7 @@ func (s *simulation) advance() error {
 
 	// Stock and hardness act through their means over the chip.
 	stock, hardness := s.stockAt(s.travel, s.stock.at(s.travel)), in.hardening()
-	now := mark{angle: s.state.Angle, travel: s.travel, stock: s.last.stock + moved*stock, hardness: s.last.hardness + moved*hardness}
+	now := mark{angle: s.Tools * s.state.Angle, travel: s.travel, stock: s.last.stock + moved*stock, hardness: s.last.hardness + moved*hardness}
 	before := s.surface.behind(now.angle)
 	if span := now.travel - before.travel; span > 1e-8 {
 		stock, hardness = (now.stock-before.stock)/span, (now.hardness-before.hardness)/span
@@ -74,6 +74,9 @@ func (s *simulation) advance() error {
 	s.turn.broken = s.turn.broken || in.Hold > 0 || in.Gap > 0
 	if s.turn.turned < 1-1e-9 {
 		return nil
+	}
+	if s.Life != nil && s.state.Depth > 0 {
+		s.out.Lives += s.Tools * s.turn.turned / in.Speed / s.Life(s.state.CuttingSpeed, (s.travel-s.turn.from)/s.turn.turned/s.Tools, s.state.Depth)
 	}
 	return s.endRevolution()
 }

@@ -14,7 +14,7 @@ func (s *simulation) notePeaks() {
 		most(out.Peak.Cutting, state.Forces.Cutting), most(out.Peak.Radial, math.Abs(state.Forces.Radial)), most(out.Peak.Axial, math.Abs(state.Forces.Axial)),
 	}
 	out.PeakTorque, out.PeakPower = most(out.PeakTorque, state.Torque), most(out.PeakPower, state.Power())
-	out.PeakCuttingSpeed, out.PeakCompression = most(out.PeakCuttingSpeed, state.CuttingSpeed), most(out.PeakCompression, state.Forces.Axial-state.Tension)
+	out.PeakCuttingSpeed, out.PeakCompression = most(out.PeakCuttingSpeed, state.CuttingSpeed), most(out.PeakCompression, s.Tools*state.Forces.Axial-state.Tension)
 
 	interval, _ := s.pass.intervalAt(s.travel)
 	if load := &s.loads[interval]; state.Forces.Cutting >= load.Forces.Cutting {
@@ -63,7 +63,7 @@ func (s *simulation) endRevolution() (err error) {
 	}
 	if s.turns <= s.entry {
 		in := s.state.Inputs
-		in.FeedRate, in.Hardness = feed*in.Speed, turn.hardness/turn.turned
+		in.FeedRate, in.Hardness, in.Compensation = feed*in.Speed, turn.hardness/turn.turned, s.pass.shiftAt(middle)
 		left, err = s.settledLeft(middle, turn.stock/turn.turned, &in)
 	}
 	s.sketch.add(middle, left)

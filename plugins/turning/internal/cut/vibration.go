@@ -22,7 +22,21 @@ type Modes struct {
 	*modal.Structure
 	// Shapes are at the cut.
 	Shapes []modal.Vector
+	// OfTool counts the tool's, which come first.
+	OfTool int
 }
+
+// Phase is how the tools move against the shaft.
+type Phase int
+
+// Opposed tools that move in together leave the shaft still. If one moves in as
+// the other moves out, both bend it, and each meets the other's wave turned over.
+// A phase's value is how many tools bend the shaft.
+const (
+	Together Phase = iota
+	Alone
+	InTurn
+)
 
 func (f Forces) vector() modal.Vector { return modal.Vector{f.Radial, f.Axial, f.Cutting} }
 
@@ -38,12 +52,15 @@ func (j *Job) BeamAt(p *Pass, travel float64) beam.Beam {
 
 // Poles is the response of the displacement to the chip's force. Like the linear
 // plant, it leaves out the tangential deflection.
-func (j *Job) Poles(p *Pass, travel float64, modes Modes, dynamics modal.Dynamics) ([]chatter.Pole, error) {
-	y, err := j.yieldingAt(p, nil, travel, j.Setup.Pull.Tension)
-	rest, shapes := [2]float64{y.byForce, j.Setup.AxialCompliance}, make([]modal.Vector, len(modes.Shapes))
+func (j *Job) Poles(p *Pass, travel float64, modes Modes, dynamics modal.Dynamics, phase Phase) ([]chatter.Pole, error) {
+	bending, err := j.BeamAt(p, travel).Respond(j.Position(p, travel))
+	rest, shapes := [2]float64{float64(phase)*bending.Compliance + j.Setup.ToolCompliance, j.Setup.AxialCompliance}, make([]modal.Vector, len(modes.Shapes))
 	whole := rest
 	for i, shape := range modes.Shapes {
 		for axis := range rest {
+			if i >= modes.OfTool {
+				shape[axis] *= math.Sqrt(float64(phase))
+			}
 			shapes[i][axis], rest[axis] = shape[axis], rest[axis]-math.Pow(shape[axis]/modes.Modes[i].Omega, 2)
 		}
 	}
@@ -64,19 +81,24 @@ func (c *contact) rubbing(depth float64) (normal modal.Vector, dashpot float64) 
 }
 
 // Regeneration gives the linear cut at a place, for any depth, and its torque.
-func (j *Job) Regeneration(p *Pass, travel float64) (coefficients func(depth float64) chatter.Coefficients, torque func(depth float64) float64) {
+func (j *Job) Regeneration(p *Pass, travel float64, phase Phase) (coefficients func(depth float64) chatter.Coefficients, torque func(depth float64) float64) {
 	in, s := j.Programmed(p, travel), p.StretchAt(travel)
 	c := j.contactAt(s, travel, yielding{}, &in)
 	_, touched := j.radii(s, travel)
+	feed := j.FeedAt(travel) / j.Tools
 	return func(depth float64) (k chatter.Coefficients) {
-			law := j.Law.At(j.Feed, depth, c.cuttingSpeed, c.wear)
-			k.Regeneration.Add(j.inMachine(law.ByFeed).vector(), j.inMachine(forcelaw.Force{Feed: 1, Passive: j.leanAt(depth)}).vector())
+			law, thinning := j.Law.At(feed, depth, c.cuttingSpeed, c.wear), j.inMachine(forcelaw.Force{Feed: 1, Passive: j.leanAt(depth)}).vector()
+			if phase == InTurn { // x + x(t − T) = 2x − (x − x(t − T))
+				k.Stiffness.Add(j.inMachine(law.ByFeed.Times(2)).vector(), thinning)
+				law.ByFeed = law.ByFeed.Times(-1)
+			}
+			k.Regeneration.Add(j.inMachine(law.ByFeed).vector(), thinning)
 			k.Stiffness.Add(j.inMachine(law.ByDepth).vector(), j.inMachine(forcelaw.Force{Passive: 1}).vector())
 			normal, dashpot := c.rubbing(depth)
 			k.Damping.Add(modal.Vector{normal[0] * dashpot * in.Speed, normal[1] * dashpot * in.Speed}, normal)
 			return k
 		}, func(depth float64) float64 {
-			return touched * j.Law.At(j.Feed, depth, c.cuttingSpeed, c.wear).Force.Cutting
+			return j.Tools * touched * j.Law.At(feed, depth, c.cuttingSpeed, c.wear).Force.Cutting
 		}
 }
 
