@@ -1,7 +1,7 @@
 export CGO_ENABLED := 0
 VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 
-.PHONY: build demo test bench fuzz generate lint
+.PHONY: build demo test test-peers bench fuzz generate lint
 
 build:
 	go build -trimpath -ldflags "-X main.version=$(VERSION)" -o bin/chipform ./cmd/chipform
@@ -13,8 +13,12 @@ demo: build
 test:
 	go test ./...
 
+# These need LinuxCNC's rs274, from Debian's linuxcnc-uspace.
+test-peers:
+	go test -count=1 -tags peers -run '^TestPeer' ./...
+
 bench:
-	go test -p 1 -run '^$$' -bench . ./...
+	go test -timeout 1h -p 1 -run '^$$' -bench . ./...
 
 # Each fuzz target in turn, for FUZZTIME.
 FUZZTIME ?= 20s
@@ -29,5 +33,5 @@ generate:
 
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
-	go vet ./...
+	go vet -tags peers ./...
 	golangci-lint run

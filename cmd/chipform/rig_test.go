@@ -115,21 +115,26 @@ func (r *trial) number(path string) float64 {
 	return number
 }
 
+func traceOf(t *testing.T, dir, address string) map[string][]float64 {
+	header, rows, _ := strings.Cut(string(chipform(t, dir, "export", address)), "\n")
+	names := strings.Split(regexp.MustCompile(` \[.*?\]`).ReplaceAllString(header, ""), ",")
+	columns := make([][]float64, len(names))
+	for i, cell := range strings.FieldsFunc(rows, func(r rune) bool { return r == ',' || r == '\n' }) {
+		value, _ := strconv.ParseFloat(cell, 64)
+		columns[i%len(names)] = append(columns[i%len(names)], value)
+	}
+	byName := map[string][]float64{}
+	for i, name := range names {
+		byName[name] = columns[i]
+	}
+	return byName
+}
+
 // between returns a column of the trace, where the position is within the bounds.
 func (r *trial) between(column string, low, high float64) (values []float64) {
 	r.t.Helper()
 	if r.columns == nil {
-		header, rows, _ := strings.Cut(string(chipform(r.t, r.dir, "export", "process.p")), "\n")
-		names := strings.Split(regexp.MustCompile(` \[.*?\]`).ReplaceAllString(header, ""), ",")
-		columns := make([][]float64, len(names))
-		for i, cell := range strings.FieldsFunc(rows, func(r rune) bool { return r == ',' || r == '\n' }) {
-			value, _ := strconv.ParseFloat(cell, 64)
-			columns[i%len(names)] = append(columns[i%len(names)], value)
-		}
-		r.columns = map[string][]float64{}
-		for i, name := range names {
-			r.columns[name] = columns[i]
-		}
+		r.columns = traceOf(r.t, r.dir, "process.p")
 	}
 	for i, value := range r.columns[column] {
 		if position := r.columns["position"][i]; low <= position && position <= high {
