@@ -15,13 +15,13 @@ func rigidityOf(diameter float64) float64 { return modulus * math.Pi * math.Pow(
 func TestCompensationIsTheDeflectionUnderTheWholeChip(t *testing.T) {
 	const length, diameter, depth = 400.0, 25.0, 0.02
 	l := slender(length, diameter, depth)
-	plain := turn(l)
 	l.Compensate = true
 	r, h := turn(l), math.Pow(length, 3)/(48*rigidityOf(diameter-depth))
 	near(t, "the compensation", equipment.ErrorAt(&r.Compensation, length/2), -2*h*radialRatio*kc*0.2*depth, 0.01)
 
 	l = slender(length, diameter, 1)
-	plain, l.Compensate = turn(l), true
+	plain := turn(l)
+	l.Compensate = true
 	if r = turn(l); r.FormError > plain.FormError/100 {
 		t.Errorf("the form error falls from %g only to %g", plain.FormError, r.FormError)
 	}

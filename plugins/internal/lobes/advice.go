@@ -14,7 +14,7 @@ type Peak struct{ Speed, Depth float64 }
 func (s *Study) Peaks(call *sdk.Call) (peaks []Peak, _ error) {
 	charted := *s
 	charted.Chart = new(optional.Or(s.Chart, Chart{Points: 200}))
-	if len(s.Places) == 0 || (Arguments{Chart: charted.Chart}).Check(s.Spindle, s.Places[0].Speed, s.Places[len(s.Places)-1].Speed) != nil {
+	if chartable := len(s.Places) > 0 && (Arguments{Chart: charted.Chart}).Check(s.Spindle, s.Places[0].Speed, s.Places[len(s.Places)-1].Speed) == nil; !chartable {
 		return nil, nil
 	}
 	results, err := charted.Judge(call)

@@ -135,7 +135,7 @@ func Parquet(w io.Writer, source Source) error {
 }
 
 // newParquet puts the units into the file's metadata, as a JSON object under "units".
-func newParquet(w io.Writer, name string, columns []schemas.Column, types []reflect.Type, rowsInGroup int64) (*parquet.Writer, error) {
+func newParquet(w io.Writer, name string, columns []schemas.Column, types []reflect.Type, rowsInGroup int64) (*parquet.GenericWriter[any], error) {
 	// Only a struct's schema keeps its columns in order.
 	var fields []reflect.StructField
 	units := map[string]string{}
@@ -147,7 +147,7 @@ func newParquet(w io.Writer, name string, columns []schemas.Column, types []refl
 		fields = append(fields, reflect.StructField{Name: fmt.Sprint("F", i), Type: types[i], Tag: reflect.StructTag("parquet:" + strconv.Quote(column.Name))})
 	}
 	metadata, err := json.Marshal(units)
-	return parquet.NewWriter(w, parquet.NewSchema(name, parquet.SchemaOf(reflect.New(reflect.StructOf(fields)).Interface())),
+	return parquet.NewGenericWriter[any](w, parquet.NewSchema(name, parquet.SchemaOf(reflect.New(reflect.StructOf(fields)).Interface())),
 		parquet.Compression(&snappy.Codec{}), parquet.MaxRowsPerRowGroup(rowsInGroup),
 		parquet.KeyValueMetadata("units", string(metadata)), parquet.KeyValueMetadata("format_version", formats.Version)), err
 }
