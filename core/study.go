@@ -46,15 +46,24 @@ func (e *Engine) newStudy(ctx context.Context, request Request, vary []string) (
 		}
 		s.axes, names = append(s.axes, a), append(names, a.Name)
 	}
-	open, diagnostics := base.evaluation.Without(names)
-	if open == nil {
+	outline, diagnostics := s.outline(ctx, names)
+	if outline == nil {
 		return nil, nil, diagnostics
 	}
-	outline := (&walk{engine: e, graph: base.graph, evaluation: open, checking: true, seed: base.seed}).plan(ctx)
-	if formats.HasErrors(outline.Diagnostics) {
-		return nil, nil, outline.Diagnostics
-	}
 	return s, outline, nil
+}
+
+// outline checks the spec with some variables unknown. It is nil after an error.
+func (s *study) outline(ctx context.Context, unknown []string) (*formats.Plan, []formats.Diagnostic) {
+	open, diagnostics := s.base.evaluation.Without(unknown)
+	if open == nil {
+		return nil, diagnostics
+	}
+	outline := (&walk{engine: s.engine, graph: s.base.graph, evaluation: open, checking: true, seed: s.base.seed}).plan(ctx)
+	if formats.HasErrors(outline.Diagnostics) {
+		return nil, outline.Diagnostics
+	}
+	return outline, nil
 }
 
 // try plans the spec with a value for each axis.

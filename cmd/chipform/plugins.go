@@ -8,6 +8,7 @@ import (
 	"github.com/chipform/chipform/plugins/control"
 	"github.com/chipform/chipform/plugins/disturbance"
 	"github.com/chipform/chipform/plugins/grinding"
+	"github.com/chipform/chipform/plugins/measure"
 	"github.com/chipform/chipform/plugins/milling"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/shop"
@@ -19,7 +20,7 @@ import (
 const serveCommand = "serve-plugin"
 
 func builtins() []sdk.Plugin {
-	return []sdk.Plugin{shop.Plugin(), turning.Plugin(), grinding.Plugin(), milling.Plugin(), disturbance.Plugin(), control.Plugin()}
+	return []sdk.Plugin{shop.Plugin(), turning.Plugin(), grinding.Plugin(), milling.Plugin(), disturbance.Plugin(), control.Plugin(), measure.Plugin()}
 }
 
 func builtinSources() ([]core.PluginSource, error) {

@@ -183,13 +183,7 @@ func (o *operation) points(body equipment.Body) (points []modal.Point) {
 		if p.Name == nil {
 			continue
 		}
-		var gives modal.Vector
-		for _, mode := range body {
-			for axis, shape := range mode.At(p.Place()) {
-				gives[axis] += math.Pow(shape/mode.Omega, 2)
-			}
-		}
-		point := body.Point(*p.Name, p.Place(), equipment.Axis(optional.Or(p.Direction, directions[floats.MaxIdx(gives[:])])))
+		point := body.Point(*p.Name, p.Place(), p.Axis(body))
 		point.Named = true
 		points = append(points, point)
 	}

@@ -1,13 +1,17 @@
 package milling
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"errors"
 	"math"
 	"slices"
 
 	"github.com/chipform/chipform/plugins/internal/chatter"
+	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/harness"
 	"github.com/chipform/chipform/plugins/internal/lobes"
+	"github.com/chipform/chipform/plugins/internal/modal"
 	"github.com/chipform/chipform/plugins/internal/sheet"
 	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/milling/internal/mill"
@@ -97,7 +101,7 @@ func (o *operation) study(simulation *sdk.Simulation) (*lobes.Study, error) {
 	}
 	harness.WarnOfOpenLoops(o.call, o.job.Structure, dynamics, simulation.Programs)
 	study.Controlled = dynamics.Controlled
-	ladders := map[*mill.Cut]*chatter.Ladder{}
+	ladders, ofTool := map[*mill.Cut]*chatter.Ladder{}, equipment.Departures(o.Tool.Measured)
 	for _, station := range o.job.Stations() {
 		if ladders[station.Cut] == nil {
 			ladders[station.Cut] = station.Ladder()
@@ -107,10 +111,26 @@ func (o *operation) study(simulation *sdk.Simulation) (*lobes.Study, error) {
 			Poles: dynamics.Poles(o.job.Shapes(station.Stroke, station.Along)), Ladder: ladders[station.Cut],
 			Torque: func(depth float64) float64 { return station.Steady(depth).Torque },
 		}
+		if !dynamics.Controlled {
+			place.Departures = append(turned(ofTool, station.OfTool), turned(o.Workpiece.Departures, station.OfWorkpiece)...)
+		}
 		if least, greatest := station.Pitches(); greatest-least < 1e-9 {
 			place.Mean = place.Ladder.Mean
 		}
 		study.Places = append(study.Places, place)
 	}
 	return study, nil
+}
+
+// turned puts departures into the cutter's frame, and into SI units.
+func turned(departures []equipment.Departure, turn func(modal.Vector) modal.Vector) (all []chatter.Departure) {
+	scaled := func(values []float64, unit float64) []float64 {
+		return floats.ScaleTo(make([]float64, len(values)), unit, values)
+	}
+	for _, d := range departures {
+		var along modal.Vector
+		along[equipment.Axis(d.Direction)] = 1
+		all = append(all, chatter.Departure{Along: turn(along), Omega: scaled(d.Real.X, si.Hertz), Real: scaled(d.Real.Y, si.Micron), Imaginary: scaled(d.Imaginary.Y, si.Micron)})
+	}
+	return all
 }

@@ -1,6 +1,7 @@
 package shop
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -48,7 +49,7 @@ func (e endMill) Evaluate(call *sdk.Call) (results endMillResults, err error) {
 	case e.Beam != nil && e.FluteLength != nil && *e.FluteLength > e.Beam.Overhang:
 		err = sdk.Invalid("flute_length", "Flutes in the holder", "The flutes are longer than the overhang of %s. Correct one of the two.", si.Text(e.Beam.Overhang, "mm"))
 	default:
-		err = equipment.CheckModes(e.Modes)
+		err = cmp.Or(equipment.CheckMeasured(call, e.Measured), equipment.CheckModes(equipment.WithMeasured(e.Modes, e.Measured)))
 	}
 	if err != nil {
 		return results, err

@@ -1,6 +1,7 @@
 package shop
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -50,8 +51,9 @@ var plateInfo = sdk.Info{
 
 // fittings is what blocks and plates both have.
 type fittings struct {
-	Modes  []equipment.Mode  `json:"mode" doc:"A mode that moves all of it alike, such as the fixture's."`
-	Points []equipment.Point `json:"point" doc:"A place for a sensor or an actuator, or an added mass."`
+	Modes    []equipment.Mode     `json:"mode" doc:"A mode that moves all of it alike, such as the fixture's."`
+	Measured []equipment.Measured `json:"measured" doc:"The modes of a tap test at the cut, which move all of it alike. Its response also gives the zero-order lobes, as measured."`
+	Points   []equipment.Point    `json:"point" doc:"A place for a sensor or an actuator, or an added mass."`
 }
 
 type block struct {
@@ -59,7 +61,7 @@ type block struct {
 	Length     float64   `json:"length" unit:"mm" range:"[0.1,100000]" doc:"Its size in x."`
 	Width      *float64  `json:"width" unit:"mm" range:"[0.1,100000]" doc:"Its size in y."`
 	Height     *float64  `json:"height" unit:"mm" range:"[0.1,100000]" doc:"Its size in z. A table of shapes is sampled at this height; left out, at its highest node."`
-	ModeShapes *sdk.File `json:"mode_shapes" doc:"A table with a row for each node of each mode, and the columns frequency, damping, mass, x, y, z, ux, uy and uz."`
+	ModeShapes *sdk.File `json:"mode_shapes" doc:"A table with a row for each node of each mode, and the columns frequency, damping, mass, x, y, z, ux, uy and uz; or a UFF file with the datasets 164, 15 and 55."`
 	fittings
 }
 
@@ -101,10 +103,10 @@ func (p plate) Evaluate(call *sdk.Call) (blank equipment.Prism, err error) {
 }
 
 func (f fittings) fit(call *sdk.Call, blank equipment.Prism) (equipment.Prism, error) {
-	if err := equipment.CheckModes(f.Modes); err != nil {
+	blank.Modes, blank.Points, blank.Departures = equipment.WithMeasured(f.Modes, f.Measured), f.Points, equipment.Departures(f.Measured)
+	if err := cmp.Or(equipment.CheckMeasured(call, f.Measured), equipment.CheckModes(blank.Modes)); err != nil {
 		return blank, err
 	}
-	blank.Modes, blank.Points = f.Modes, f.Points
 	body, _, err := blank.Body()
 	if err == nil {
 		err = f.checkPoints(blank, body)
@@ -116,7 +118,7 @@ func (f fittings) fit(call *sdk.Call, blank equipment.Prism) (equipment.Prism, e
 		}
 	}
 	call.Title(strings.Join(sizes, " × ") + ", " + blank.Material)
-	if blank.NaturalFrequencies = body.Frequencies(); len(body) > len(f.Modes) {
+	if blank.NaturalFrequencies = body.Frequencies(); len(body) > len(blank.Modes) {
 		showFrequencies(call, blank.NaturalFrequencies)
 	}
 	return blank, err

@@ -1,6 +1,8 @@
 package shop
 
 import (
+	"cmp"
+
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas/units"
@@ -26,7 +28,7 @@ func (i insert) Evaluate(call *sdk.Call) (noResults, error) {
 	if i.Bar != nil {
 		dampingOf(call, i.Bar.Damping, "bar.damping")
 	}
-	return noResults{}, equipment.CheckModes(i.Modes)
+	return noResults{}, checkEdge(call, i.Edge)
 }
 
 var groovingInsertInfo = sdk.Info{
@@ -39,8 +41,12 @@ var groovingInsertInfo = sdk.Info{
 
 type groovingInsert struct{ equipment.GroovingInsert }
 
-func (g groovingInsert) Evaluate(*sdk.Call) (noResults, error) {
-	return noResults{}, equipment.CheckModes(g.Modes)
+func (g groovingInsert) Evaluate(call *sdk.Call) (noResults, error) {
+	return noResults{}, checkEdge(call, g.Edge)
+}
+
+func checkEdge(call *sdk.Call, edge equipment.Edge) error {
+	return cmp.Or(equipment.CheckMeasured(call, edge.Measured), equipment.CheckModes(edge.AllModes()))
 }
 
 var wheelInfo = sdk.Info{

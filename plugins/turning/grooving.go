@@ -98,7 +98,7 @@ func (g grooving) layOut(call *sdk.Call) (groove, error) {
 		return groove{}, err
 	}
 	// Both walls hold the blade, so an axial force does not narrow the groove.
-	o.addToolModes(slices.DeleteFunc(slices.Clone(g.Tool.Modes), func(m equipment.LatheMode) bool { return m.Direction == directions[cut.Axial] }))
+	o.addToolModes(slices.DeleteFunc(g.Tool.AllModes(), func(m equipment.LatheMode) bool { return m.Direction == directions[cut.Axial] }))
 	o.job.Setup.AxialCompliance, o.toleranced = 0, g.Tolerance != nil
 	return groove{o, first}, nil
 }

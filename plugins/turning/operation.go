@@ -64,7 +64,7 @@ func (o *operation) mount(tool equipment.Insert, wanted finish) error {
 		b := beam.Beam{Modulus: bar.Modulus * si.Megapascal, Segments: []beam.Segment{segment}, Supports: []beam.Support{{Stiffness: math.Inf(1), Tilt: math.Inf(1)}}}
 		o.toolModes = equipment.Cantilever(b, bar.Density, optional.Or(bar.Damping, equipment.UsualDamping), cut.Radial, cut.Tangential)
 	}
-	o.addToolModes(tool.Modes)
+	o.addToolModes(tool.AllModes())
 	o.toleranced = wanted != finish{}
 	err := o.chooseLaw(tool.EnteringAngle*si.Degree, tool.NoseRadius*si.MM, o.job.Feed/2, tool.Edge)
 	o.boundByFinish(tool, wanted)

@@ -21,13 +21,15 @@ type Response struct {
 	Passed  *bool    `json:"passed,omitzero"`
 	Program string   `json:"program,omitzero"`
 	Advice  []Advice `json:"advice,omitzero"`
-	// Variables are those that optimize varied.
-	Variables       map[string]Value `json:"variables,omitzero"`
-	Optimum         *Optimum         `json:"optimum,omitzero"`
-	Statistics      *Statistics      `json:"statistics,omitzero"`
-	Combinations    []Combination    `json:"combinations,omitzero"`
-	ChipformVersion string           `json:"chipform_version,omitzero"`
-	ProtocolVersion uint             `json:"protocol_version,omitzero"`
+	// Variables are those that optimize or fit varied.
+	Variables    map[string]Value `json:"variables,omitzero"`
+	Optimum      *Optimum         `json:"optimum,omitzero"`
+	Statistics   *Statistics      `json:"statistics,omitzero"`
+	Combinations []Combination    `json:"combinations,omitzero"`
+	Fit          *Fit             `json:"fit,omitzero"`
+	Inspection
+	ChipformVersion string `json:"chipform_version,omitzero"`
+	ProtocolVersion uint   `json:"protocol_version,omitzero"`
 }
 
 // Node is one declaration of a spec, with the addresses of those that it needs.

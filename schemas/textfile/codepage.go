@@ -23,7 +23,7 @@ func codePage(data []byte) *charmap.Charmap {
 		switch {
 		case b == 0xD8 && before < 0x80 && (isDigit(after) || after == ' '): // Ø25
 			western++
-		case (b == 0xB2 || b == 0xB3) && (before == 'm' || before == 'n') && !isLetter(after) && after < 0x80: // mm², in³
+		case (b == 0xB2 && isLetter(before) || b == 0xB3 && (before == 'm' || before == 'n')) && !isLetter(after) && after < 0x80: // m/s², in³
 			western += 10
 		case b == 0xD7 && before < 0x80 && after < 0x80: // ×, in both Latin pages
 			accented++

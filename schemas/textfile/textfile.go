@@ -2,9 +2,11 @@
 package textfile
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 	"unicode/utf8"
 
@@ -57,6 +59,19 @@ func Decode(data []byte) (string, Form, error) {
 		form.lineEnd = "\n"
 	}
 	return lineEnds.Replace(text), form, nil
+}
+
+// Stream returns a long text in UTF-8, with its line ends as they are. It tells the encoding from the start.
+func Stream(r io.Reader) io.Reader {
+	const judged = 1 << 16
+	buffered := bufio.NewReaderSize(r, judged)
+	// An error comes again from the reader.
+	head, _ := buffered.Peek(judged)
+	form := detect(head)
+	if _, _ = buffered.Discard(len(form.mark)); form.encoding == unicode.UTF8 {
+		return buffered
+	}
+	return form.encoding.NewDecoder().Reader(buffered)
 }
 
 // Encode is the reverse of Decode.

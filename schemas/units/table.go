@@ -58,6 +58,8 @@ var symbols = spell([]spelling{
 	{unit{1e-3, mass}, "g г"},
 	{unit{1, mass}, "kg кг"},
 	{unit{pound, mass}, "lb"},
+	{unit{gravity, velocity.times(duration, -1)}, "gn"},
+	{unit{1e-9, duration}, "ns"},
 	{unit{1e-6, duration}, "µs us"},
 	{unit{1e-3, duration}, "ms мс"},
 	{unit{1, duration}, "s sec с"},
@@ -100,6 +102,7 @@ var symbols = spell([]spelling{
 	{unit{1e-3, current}, "mA"},
 	{unit{1, power.times(current, -1)}, "V"},
 	{unit{1e-3, power.times(current, -1)}, "mV"},
+	{unit{1e-6, power.times(current, -1)}, "µV uV"},
 	{unit{1, dimension{temperature: 1}}, "K"},
 	{unit{1, dimension{level: 1}}, "dB"},
 })

@@ -93,10 +93,12 @@ var (
 	raised     = regexp.MustCompile(`^(.*[^\d^-])(?:\^(-?[1-4])|([2-4]))$`)
 )
 
+var symbolNames = slices.Sorted(maps.Keys(symbols))
+
 const longestUnit = 60
 
-// parseUnit reads factors joined by "*" or a space; each "/" divides by the
-// factors up to the next one.
+// parseUnit reads factors joined by "*" or a space, which may be groups in
+// parentheses. Each "/" divides by the factors up to the next one.
 func parseUnit(text string) (unit, error) {
 	if known, ok := symbols[text]; ok {
 		return known, nil
@@ -108,29 +110,47 @@ func parseUnit(text string) (unit, error) {
 	if idiom, ok := idioms[strings.ToLower(tidy)]; ok {
 		return idiom, nil
 	}
-	result := unit{1, ratio}
-	if tidy == "" {
-		return result, nil
-	}
-	sign := 1
-	for group := range strings.SplitSeq(strings.ReplaceAll(tidy, " ", "*"), "/") {
-		for factor := range strings.SplitSeq(group, "*") {
-			exponent := 1
-			if match := raised.FindStringSubmatch(factor); match != nil {
-				factor = match[1]
-				exponent, _ = strconv.Atoi(match[2] + match[3])
-			}
-			symbol, err := lookUp(factor)
-			if err != nil {
-				return unit{}, err
-			}
-			result.factor *= math.Pow(symbol.factor, float64(sign*exponent))
-			result.dimension = result.dimension.times(symbol.dimension, sign*exponent)
-		}
-		sign = -1
+	result, err := product(tidy)
+	if err != nil {
+		return unit{}, err
 	}
 	if result.factor == 0 || math.IsInf(result.factor, 0) {
 		return unit{}, fmt.Errorf("%q is not a usable unit", text)
+	}
+	return result, nil
+}
+
+func product(text string) (unit, error) {
+	result, sign, depth, start := unit{1, ratio}, 1, 0, 0
+	if text == "" {
+		return result, nil
+	}
+	for i, r := range text + "*" {
+		if r == '(' {
+			depth++
+		} else if r == ')' {
+			depth--
+		}
+		if i < len(text) && (depth != 0 || !strings.ContainsRune("*/ ", r)) {
+			continue
+		}
+		factor, exponent := text[start:i], 1
+		if match := raised.FindStringSubmatch(factor); match != nil {
+			factor = match[1]
+			exponent, _ = strconv.Atoi(match[2] + match[3])
+		}
+		read := lookUp
+		if len(factor) > 2 && factor[0] == '(' && factor[len(factor)-1] == ')' {
+			read, factor = product, factor[1:len(factor)-1]
+		}
+		symbol, err := read(factor)
+		if err != nil {
+			return unit{}, err
+		}
+		result.factor *= math.Pow(symbol.factor, float64(sign*exponent))
+		if result.dimension, start = result.dimension.times(symbol.dimension, sign*exponent), i+1; r == '/' {
+			sign = -1
+		}
 	}
 	return result, nil
 }
@@ -140,7 +160,7 @@ func lookUp(symbol string) (unit, error) {
 	if known, ok := symbols[symbol]; ok {
 		return known, nil
 	}
-	names := slices.Sorted(maps.Keys(symbols))
+	names := symbolNames
 	var matches []string
 	for _, name := range names {
 		if strings.EqualFold(name, symbol) {

@@ -21,6 +21,7 @@ func TestParseIn(t *testing.T) {
 		{"1 ksi", "MPa", 6.894757}, {"210 GPa", "MPa", 210e3}, {"2350 N/mm²", "MPa", 2350}, {"1 lbf·ft", "N·m", 1.355818},
 		{"1e6 lbf/in", "N/µm", 175.1268}, {"1 lb/in3", "kg/m³", 27679.9}, {"1\u00a0200 rpm", "rpm", 1200}, {"20 rev/s", "rpm", 1200},
 		{"1.234,5 N", "N", 1234.5}, {"1,234.5 N", "N", 1234.5}, {"\u22125 deg", "deg", -5}, {"20 %", "", 0.2}, {"7", "mm", 7},
+		{"1 (1/N)*(m/s²)", "1/kg", 1}, {"1 gn/lbf", "(m/s^2)/N", 2.204623}, {"1 m/(N s)", "mm/s/N", 1000},
 	} {
 		if got, err := ParseIn(c.text, c.unit); err != nil || math.Abs(got/c.want-1) > 1e-6 {
 			t.Errorf("%q in %s = %v, %v; want %v", c.text, c.unit, got, err, c.want)

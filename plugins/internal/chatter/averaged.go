@@ -1,6 +1,10 @@
 package chatter
 
 import (
+	"slices"
+
+	"github.com/chipform/chipform/schemas/signal"
+
 	"math"
 	"math/cmplx"
 )
@@ -23,16 +27,47 @@ type openLoop struct {
 	solved bool
 }
 
+// Departure is what a measured receptance along one direction holds beyond the poles. It is 0 outside its frequencies.
+type Departure struct {
+	Along                  Vector
+	Omega, Real, Imaginary []float64
+}
+
+// addTo returns the distance to the next frequency that it has.
+func (d Departure) addTo(g *ComplexMatrix, omega float64) float64 {
+	next, found := slices.BinarySearch(d.Omega, omega*(1+1e-12))
+	if found {
+		next++
+	}
+	if next == len(d.Omega) {
+		return math.Inf(1)
+	} else if next > 0 {
+		value := complex(signal.Interpolate(d.Omega, d.Real, omega), signal.Interpolate(d.Omega, d.Imaginary, omega))
+		for i, a := range d.Along {
+			for j, b := range d.Along {
+				g[i][j] += scaled(value, a*b)
+			}
+		}
+	}
+	return d.Omega[next] - omega
+}
+
 // NewResponse covers the poles, and the delays down to the shortest one given.
-func NewResponse(poles []Pole, shortestDelay float64) *Response {
+func NewResponse(poles []Pole, shortestDelay float64, departures ...Departure) *Response {
 	const spacing = 0.05
 	r, top := &Response{axes: axesOf(poles), known: map[float64][]openLoop{}}, 0.0
 	for _, p := range poles {
 		top = max(top, 2*imag(p.P))
 	}
+	for _, d := range departures {
+		top = max(top, d.Omega[len(d.Omega)-1])
+	}
 	top, r.values = top+4*math.Pi/shortestDelay, make([]ComplexMatrix, 0, 200*len(poles))
 	for omega := 0.0; omega < top; {
 		full, nearest := Receptance(poles, complex(0, omega)), top
+		for _, d := range departures {
+			nearest = min(nearest, d.addTo(&full, omega)/spacing)
+		}
 		var packed ComplexMatrix
 		norm := 0.0
 		for i, a := range r.axes.list() {

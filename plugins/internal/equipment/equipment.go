@@ -61,8 +61,9 @@ type GroovingInsert struct {
 
 // Edge is what every lathe tool has.
 type Edge struct {
-	FlankWear *float64    `json:"flank_wear" unit:"mm" range:"[0,2]" doc:"VB, the width of the wear land, which rubs. Left out, the edge is new."`
-	Modes     []LatheMode `json:"mode" doc:"One mode of tool and carriage, as a tap test at the edge gives it. Its compliance adds to the lathe's."`
+	FlankWear *float64        `json:"flank_wear" unit:"mm" range:"[0,2]" doc:"VB, the width of the wear land, which rubs. Left out, the edge is new."`
+	Modes     []LatheMode     `json:"mode" doc:"One mode of tool and carriage, as a tap test at the edge gives it. Its compliance adds to the lathe's."`
+	Measured  []LatheMeasured `json:"measured" doc:"The modes of a tap test at the edge."`
 	Station
 	Wearing
 }

@@ -13,21 +13,22 @@ type Mill struct {
 // EndMill is the arguments of tool "end_mill".
 type EndMill struct {
 	sdk.Ref
-	Diameter       float64   `json:"diameter" unit:"mm" range:"[0.05,1000]" doc:"The cutting diameter."`
-	Teeth          int       `json:"teeth" range:"[1,32]" doc:"How many teeth it has."`
-	Helix          float64   `json:"helix" unit:"deg" default:"30" range:"[0,70]" doc:"The helix angle. 0 is straight teeth."`
-	Ball           bool      `json:"ball" doc:"Makes it a ball end."`
-	CornerRadius   *float64  `json:"corner_radius" unit:"mm" range:"[0,)" doc:"Makes it a bull nose. With neither this nor ball, its end is flat."`
-	ClearanceAngle float64   `json:"clearance_angle" unit:"deg" default:"0" range:"[0,45]" doc:"Lets the flank stop a vibration that plunges more steeply than this, and the floor stop the tool's centre. That bounds the simulated chatter. With 0, only the edges touch."`
-	FluteLength    *float64  `json:"flute_length" unit:"mm" range:"(0,)" doc:"How deep it can cut."`
-	Pitch          []float64 `json:"pitch" unit:"deg" range:"[1,360]" doc:"The angle from each tooth back to the next. They add up to 360°, or repeat to do so. Left out, the pitch is even."`
-	Runout         float64   `json:"runout" unit:"mm" default:"0" range:"[0,5]" doc:"How far its axis is from the spindle's: half of what a dial gauge shows."`
-	RunoutAngle    float64   `json:"runout_angle" unit:"deg" default:"0" doc:"How far behind the first tooth's tip the runout points."`
-	ToothRunout    []float64 `json:"tooth_runout" unit:"mm" range:"[-5,5]" doc:"How much farther out each tooth stands, as on a cutter with inserts."`
-	Unbalance      float64   `json:"unbalance" unit:"g·mm" default:"0" range:"[0,1e8]" doc:"Mass times eccentricity. It acts at the tip, on the tool's modes."`
-	UnbalanceAngle float64   `json:"unbalance_angle" unit:"deg" default:"0" doc:"How far behind the first tooth's tip the heavy side lies."`
-	Modes          []Mode    `json:"mode" doc:"One mode of tool, holder and spindle, as a tap test at the tip gives it. z is the tool's axis."`
-	Beam           *Shank    `json:"beam" doc:"Gives it the first two bending modes of a cantilever, in x and in y. A tap test is far better."`
+	Diameter       float64    `json:"diameter" unit:"mm" range:"[0.05,1000]" doc:"The cutting diameter."`
+	Teeth          int        `json:"teeth" range:"[1,32]" doc:"How many teeth it has."`
+	Helix          float64    `json:"helix" unit:"deg" default:"30" range:"[0,70]" doc:"The helix angle. 0 is straight teeth."`
+	Ball           bool       `json:"ball" doc:"Makes it a ball end."`
+	CornerRadius   *float64   `json:"corner_radius" unit:"mm" range:"[0,)" doc:"Makes it a bull nose. With neither this nor ball, its end is flat."`
+	ClearanceAngle float64    `json:"clearance_angle" unit:"deg" default:"0" range:"[0,45]" doc:"Lets the flank stop a vibration that plunges more steeply than this, and the floor stop the tool's centre. That bounds the simulated chatter. With 0, only the edges touch."`
+	FluteLength    *float64   `json:"flute_length" unit:"mm" range:"(0,)" doc:"How deep it can cut."`
+	Pitch          []float64  `json:"pitch" unit:"deg" range:"[1,360]" doc:"The angle from each tooth back to the next. They add up to 360°, or repeat to do so. Left out, the pitch is even."`
+	Runout         float64    `json:"runout" unit:"mm" default:"0" range:"[0,5]" doc:"How far its axis is from the spindle's: half of what a dial gauge shows."`
+	RunoutAngle    float64    `json:"runout_angle" unit:"deg" default:"0" doc:"How far behind the first tooth's tip the runout points."`
+	ToothRunout    []float64  `json:"tooth_runout" unit:"mm" range:"[-5,5]" doc:"How much farther out each tooth stands, as on a cutter with inserts."`
+	Unbalance      float64    `json:"unbalance" unit:"g·mm" default:"0" range:"[0,1e8]" doc:"Mass times eccentricity. It acts at the tip, on the tool's modes."`
+	UnbalanceAngle float64    `json:"unbalance_angle" unit:"deg" default:"0" doc:"How far behind the first tooth's tip the heavy side lies."`
+	Modes          []Mode     `json:"mode" doc:"One mode of tool, holder and spindle, as a tap test at the tip gives it. z is the tool's axis."`
+	Measured       []Measured `json:"measured" doc:"The modes of a tap test at the tip. Its response also gives the zero-order lobes, as measured."`
+	Beam           *Shank     `json:"beam" doc:"Gives it the first two bending modes of a cantilever, in x and in y. A tap test is far better."`
 	Station
 	Wearing
 }
@@ -57,14 +58,15 @@ type Shank struct {
 // Prism is a workpiece for milling: a block or a plate.
 type Prism struct {
 	sdk.Ref
-	Material           string    `json:"material" doc:"The EN name of the grade, or the name given for a material of your own."`
-	Library            *Library  `json:"library" doc:"The library's force constants for the material. Null for a material of your own."`
-	Size               []float64 `json:"size" unit:"mm" doc:"Its extent in x, y and z, with 0 where that is not given."`
-	NaturalFrequencies []float64 `json:"natural_frequencies" unit:"Hz" doc:"Those of all its modes, from the lowest."`
-	Modes              []Mode    `json:"mode" doc:"Its mode blocks."`
-	Points             []Point   `json:"point" doc:"Its point blocks."`
-	ModeShapes         *sdk.File `json:"mode_shapes" doc:"Its table of mode shapes, or null."`
-	Plate              *Plate    `json:"plate" doc:"What its bending rests on, or null for a block."`
+	Material           string      `json:"material" doc:"The EN name of the grade, or the name given for a material of your own."`
+	Library            *Library    `json:"library" doc:"The library's force constants for the material. Null for a material of your own."`
+	Size               []float64   `json:"size" unit:"mm" doc:"Its extent in x, y and z, with 0 where that is not given."`
+	NaturalFrequencies []float64   `json:"natural_frequencies" unit:"Hz" doc:"Those of all its modes, from the lowest."`
+	Modes              []Mode      `json:"mode" doc:"Its mode blocks, and the modes of its tap tests."`
+	Departures         []Departure `json:"departures" doc:"What each tap test holds beyond its modes."`
+	Points             []Point     `json:"point" doc:"Its point blocks."`
+	ModeShapes         *sdk.File   `json:"mode_shapes" doc:"Its table of mode shapes, or null."`
+	Plate              *Plate      `json:"plate" doc:"What its bending rests on, or null for a block."`
 }
 
 // Plate is how a Prism bends.

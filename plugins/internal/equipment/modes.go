@@ -1,6 +1,8 @@
 package equipment
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"fmt"
 	"math"
 	"os"
@@ -154,7 +156,7 @@ const HighestFrequency = 12e3
 
 // Body is the tool's modes at its tip.
 func (e EndMill) Body() Body {
-	body := bodyOf(e.Modes)
+	body := bodyOf(WithMeasured(e.Modes, e.Measured))
 	if shank := e.Beam; shank != nil {
 		const flutedShare = 0.8
 		rigid := math.Inf(1)
@@ -172,6 +174,20 @@ func (e EndMill) Body() Body {
 
 // Place is in SI units.
 func (p Point) Place() modal.Vector { return modal.Vector{p.X * si.MM, p.Y * si.MM, p.Z * si.MM} }
+
+// Axis is the point's direction, or else the one in which the body gives most there.
+func (p Point) Axis(body Body) int {
+	if p.Direction != nil {
+		return Axis(*p.Direction)
+	}
+	var gives modal.Vector
+	for _, mode := range body {
+		for axis, shape := range mode.At(p.Place()) {
+			gives[axis] += math.Pow(shape/mode.Omega, 2)
+		}
+	}
+	return floats.MaxIdx(gives[:])
+}
 
 // Axes returns those along the plate from its clamp, across it, and through it.
 func (p Plate) Axes() (along, across, through int) {

@@ -25,6 +25,8 @@ type Place struct {
 	Ladder *chatter.Ladder
 	// Mean is nil for teeth of uneven pitch.
 	Mean func(depth float64) chatter.Coefficients
+	// Departures make the zero-order solution that of the measured responses.
+	Departures []chatter.Departure
 	// Torque is the mean one of the cut, at a depth.
 	Torque func(depth float64) float64
 	// Rings is true where a control loop is unstable with no cut at all.
@@ -72,7 +74,7 @@ func (s *solver) exact(p *Place, speed float64) chatter.Equation {
 
 func (s *solver) averaged(p *Place, speed float64) chatter.Equation {
 	if s.responses[p] == nil {
-		s.responses[p] = chatter.NewResponse(p.Poles, s.shortest)
+		s.responses[p] = chatter.NewResponse(p.Poles, s.shortest, p.Departures...)
 	}
 	return chatter.Averaged{Response: s.responses[p], Coefficients: p.Mean, Speed: speed, Delay: 1 / (speed * float64(s.Teeth))}
 }

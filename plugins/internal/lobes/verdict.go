@@ -75,7 +75,7 @@ func (s *Study) Judge(call *sdk.Call) (r Results, err error) {
 func (s *Study) limits(call *sdk.Call, worst finding, pass []finding) limitResults {
 	r := limitResults{
 		CriticalDepth: digits(si.MM, worst.limit), ChatterMargin: digits(1, worst.margin()), ChatterFrequency: digits(1, worst.frequency), ChatterPosition: si.In(si.MM, worst.Position),
-		SpeedsToTry: s.speedsFor(worst, 0), LiaoYoungSpeeds: s.speedsFor(worst, 0.25),
+		SpeedsToTry: s.SpeedsFor(worst.frequency, worst.Speed, 0), LiaoYoungSpeeds: s.SpeedsFor(worst.frequency, worst.Speed, 0.25),
 	}
 	add := func(curve *schemas.Curve, f finding, value float64) {
 		curve.X, curve.Y = append(curve.X, si.In(si.MM, f.Position)), append(curve.Y, value)
@@ -110,12 +110,12 @@ func (s *Study) allows(rpm float64) bool {
 	return rpm*(1-swing) >= optional.Or(s.Spindle.MinSpeed, 0) && rpm*(1+swing) <= optional.Or(s.Spindle.MaxSpeed, math.Inf(1))
 }
 
-// speedsFor lists the speeds with a whole number of waves between two teeth, plus extra, from the highest.
-func (s *Study) speedsFor(f finding, extra float64) (speeds []float64) {
+// SpeedsFor lists the machine's speeds about one that leave a whole number of waves between two teeth, plus extra, from the highest.
+func (s *Study) SpeedsFor(frequency, speed, extra float64) (speeds []float64) {
 	const count = 5
-	waves := f.frequency / (float64(s.Teeth) * min(f.Speed, optional.Or(s.Spindle.MaxSpeed, math.Inf(1))*si.PerMinute))
-	for k := max(math.Round(waves)-count/2, 1); len(speeds) < count && k < waves+count && f.frequency > 0; k++ {
-		if rpm := digits(si.PerMinute, f.frequency/(float64(s.Teeth)*(k+extra))); s.allows(rpm) {
+	waves := frequency / (float64(s.Teeth) * min(speed, optional.Or(s.Spindle.MaxSpeed, math.Inf(1))*si.PerMinute))
+	for k := max(math.Round(waves)-count/2, 1); len(speeds) < count && k < waves+count && frequency > 0; k++ {
+		if rpm := digits(si.PerMinute, frequency/(float64(s.Teeth)*(k+extra))); s.allows(rpm) {
 			speeds = append(speeds, rpm)
 		}
 	}

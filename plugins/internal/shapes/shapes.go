@@ -8,9 +8,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/chipform/chipform/plugins/internal/delimited"
 	"github.com/chipform/chipform/plugins/internal/modal"
 	"github.com/chipform/chipform/plugins/internal/si"
+	"github.com/chipform/chipform/schemas/table"
 	"github.com/chipform/chipform/schemas/units"
 )
 
@@ -34,9 +34,20 @@ const mostModes = 50
 
 // Read returns the modes by rising frequency.
 func Read(data []byte) ([]Mode, error) {
-	table, err := delimited.Read(data, slices.Concat(ownColumns, placeColumns, shapeColumns)...)
+	file, err := table.Parse(data, table.Options{})
+	if err != nil {
+		return nil, err
+	} else if len(file.Warnings) > 0 {
+		// A shape with a hole or a doubt in it is of no use.
+		return nil, errors.New(file.Warnings[0])
+	}
+	read := columnsOf
+	if file.Format == "uff" {
+		read = gridOfUFF
+	}
+	g, err := read(file)
 	if err == nil {
-		err = convert(table)
+		err = convert(g)
 	}
 	if err != nil {
 		return nil, err
@@ -44,23 +55,24 @@ func Read(data []byte) ([]Mode, error) {
 	var modes []Mode
 	var keys [][4]float64
 	var own [4]float64
-	for row, line := range table.Lines {
-		own = ownValues(table, row, own)
+	for row := range g.Columns["frequency"].Values {
+		line := g.place(row)
+		own = ownValues(g, row, own)
 		at := slices.IndexFunc(keys, func(key [4]float64) bool { return key[0] == own[0] && key[3] == own[3] })
 		switch frequency, damping, mass := own[0], own[1], own[2]; {
 		case frequency < 0.1 || frequency > 1e6 || mass < 1e-12 || mass > 1e12:
-			return nil, fmt.Errorf("line %d needs a frequency from 0.1 Hz to 1 MHz, and a mass above 0; leave out rigid-body modes", line)
+			return nil, fmt.Errorf("%s needs a frequency from 0.1 Hz to 1 MHz, and a mass above 0; leave out rigid-body modes", line)
 		case damping < 1e-5 || damping > 0.9:
-			return nil, fmt.Errorf("line %d has a damping of %s; give a ratio above 0 and up to 0.9, or head the column \"damping [%%]\"", line, units.Format(damping))
+			return nil, fmt.Errorf("%s has a damping of %s; give a ratio above 0 and up to 0.9, or head the column \"damping [%%]\"", line, units.Format(damping))
 		case at >= 0 && keys[at] != own:
-			return nil, fmt.Errorf("line %d gives its mode another damping or mass than an earlier line; if these are two modes, number them in a column \"mode\"", line)
+			return nil, fmt.Errorf("%s gives its mode another damping or mass than an earlier line; if these are two modes, number them in a column \"mode\"", line)
 		case at < 0 && len(modes) == mostModes:
-			return nil, fmt.Errorf("line %d starts mode %d, and the limit is %d; keep the lowest", line, mostModes+1, mostModes)
+			return nil, fmt.Errorf("%s starts mode %d, and the limit is %d; keep the lowest", line, mostModes+1, mostModes)
 		case at < 0:
 			at, keys, modes = len(modes), append(keys, own), append(modes, Mode{Mode: modal.Mode{Omega: frequency * si.Hertz, Damping: damping}})
 		}
-		if err := modes[at].addNode(table, row, own[2]); err != nil {
-			return nil, fmt.Errorf("line %d %w", line, err)
+		if err := modes[at].addNode(g, row, own[2]); err != nil {
+			return nil, fmt.Errorf("%s %w", line, err)
 		}
 	}
 	slices.SortStableFunc(modes, func(a, b Mode) int { return int(math.Copysign(1, a.Omega-b.Omega)) })
@@ -68,10 +80,10 @@ func Read(data []byte) ([]Mode, error) {
 }
 
 // ownValues takes an empty cell from the row before, unless this row starts another mode.
-func ownValues(table delimited.Table, row int, before [4]float64) (own [4]float64) {
+func ownValues(g grid, row int, before [4]float64) (own [4]float64) {
 	var given [4]bool
 	for i, name := range ownColumns {
-		if column := table.Columns[name]; column != nil && !math.IsNaN(column.Values[row]) {
+		if column := g.Columns[name]; column != nil && !math.IsNaN(column.Values[row]) {
 			own[i], given[i] = column.Values[row], true
 		}
 	}
@@ -86,9 +98,11 @@ func ownValues(table delimited.Table, row int, before [4]float64) (own [4]float6
 	return own
 }
 
-func convert(table delimited.Table) error {
-	has := func(name string) bool { return table.Columns[name] != nil }
+func convert(g grid) error {
+	has := func(name string) bool { return g.Columns[name] != nil }
 	switch {
+	case !has("frequency"):
+		return errors.New(`there is no column "frequency [Hz]"; add a header with frequency, damping, mass, x, y, z, ux, uy and uz`)
 	case !has("damping"):
 		return errors.New(`there is no column "damping"; add each mode's damping ratio`)
 	case !has("mass"):
@@ -99,13 +113,13 @@ func convert(table delimited.Table) error {
 		return errors.New(`there is no column "ux", "uy" or "uz"; add the shapes`)
 	}
 	for _, name := range slices.Concat(ownColumns[:3], placeColumns) {
-		column, unit := table.Columns[name], columnUnits[name]
+		column, unit := g.Columns[name], columnUnits[name]
 		if column == nil || column.Unit == "" && unit == "1" {
 			continue
 		} else if column.Unit == "" {
 			return fmt.Errorf("the column %s has no unit; head it as in \"%s [%s]\"", name, name, map[string]string{"m": "mm", "Hz": "Hz", "kg": "kg"}[unit])
 		}
-		factor, err := units.Convert(1, column.Unit, unit)
+		factor, err := table.Factor(column.Unit, unit)
 		if err != nil {
 			return fmt.Errorf("in the column %s, %w", name, err)
 		}
@@ -114,17 +128,17 @@ func convert(table delimited.Table) error {
 		}
 	}
 	for _, name := range shapeColumns {
-		if has(name) && table.Columns[name].Unit != "" && table.Columns[name].Unit != "1" {
-			return fmt.Errorf("the column %s is in %s, and a shape is a bare number whose scale the modal mass gives; remove the unit", name, table.Columns[name].Unit)
+		if has(name) && g.Columns[name].Unit != "" && g.Columns[name].Unit != "1" {
+			return fmt.Errorf("the column %s is in %s, and a shape is a bare number whose scale the modal mass gives; remove the unit", name, g.Columns[name].Unit)
 		}
 	}
 	return nil
 }
 
-func (m *Mode) addNode(table delimited.Table, row int, mass float64) error {
+func (m *Mode) addNode(g grid, row int, mass float64) error {
 	var values [6]float64
 	for i, name := range slices.Concat(placeColumns, shapeColumns) {
-		if column := table.Columns[name]; column != nil {
+		if column := g.Columns[name]; column != nil {
 			if values[i] = column.Values[row]; !(math.Abs(values[i]) < 1e9) {
 				return fmt.Errorf("has no usable %s; fill it in, or remove the line", name)
 			}

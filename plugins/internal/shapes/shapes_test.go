@@ -54,10 +54,10 @@ func TestAFaultyTableSaysWhereAndWhy(t *testing.T) {
 		"damping [%]":              strings.ReplaceAll(clean, "0.02", "2"),
 		"another damping":          strings.Replace(clean, "0.02", "0.03", 1),
 		"two columns named x":      strings.Replace(clean, "y [mm]", "X (mm)", 1),
-		"no line names the":        "1,2,3\n",
+		`no column "frequency`:     "1,2,3\n",
 		"line 4 needs a frequency": strings.Replace(clean, "2,310", "2,", 1),
 		"no rows":                  clean[:strings.Index(clean, "\n")],
-		"decimals or thousands":    "frequency [Hz];damping [%];mass [kg];x [mm];uz\n1,250;2;1;0;1\n",
+		"groups thousands":         "frequency [Hz];damping [%];mass [kg];x [mm];uz\n1,250;2;1;0;1\n",
 		"a shape is a bare number": strings.Replace(clean, "uz", "uz [mm]", 1),
 	} {
 		if _, err := Read([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {

@@ -45,16 +45,20 @@ func (a *app) optimizeCommand() *cli.Command {
 			&cli.StringFlag{Name: "maximize", Usage: "make this `OUTPUT` greatest"},
 			countFlag("spread", "first try `N` plans over the whole space; 16 for each variable unless given", 1e5),
 			&cli.BoolFlag{Name: "ignore-warnings", Usage: "allow a warning that forbids a real run, such as chatter"},
-			&cli.StringFlag{Name: "out", Usage: "write the variables to a .vars or .vars.json `FILE`", TakesFile: true, Validator: func(path string) error {
-				if path = strings.ToLower(path); !strings.HasSuffix(path, ".vars") && !strings.HasSuffix(path, ".json") {
-					return errors.New("the name of a variable file ends in .vars or .vars.json")
-				}
-				return nil
-			}},
+			variablesOutFlag(),
 			seedFlag(), unitsFlag(),
 		}, a.variableFlags()),
 		Action: a.action(0, func(ctx context.Context, c *cli.Command) { a.optimize(ctx, c, vary) }),
 	}
+}
+
+func variablesOutFlag() cli.Flag {
+	return &cli.StringFlag{Name: "out", Usage: "write the variables to a .vars or .vars.json `FILE`", TakesFile: true, Validator: func(path string) error {
+		if path = strings.ToLower(path); !strings.HasSuffix(path, ".vars") && !strings.HasSuffix(path, ".json") {
+			return errors.New("the name of a variable file ends in .vars or .vars.json")
+		}
+		return nil
+	}}
 }
 
 func (a *app) optimize(ctx context.Context, c *cli.Command, vary []string) {
@@ -66,14 +70,20 @@ func (a *app) optimize(ctx context.Context, c *cli.Command, vary []string) {
 		Request: a.request(c), Vary: vary, Objective: strings.TrimPrefix(cmp.Or(c.String("minimize"), c.String("maximize")), "output."), Maximize: c.IsSet("maximize"),
 		Spread: c.Int("spread"), IgnoreWarnings: c.Bool("ignore-warnings"),
 	})
-	a.progress.clear()
-	if path := c.String("out"); response.Optimum != nil && !response.Optimum.Passed {
+	if response.Optimum != nil && !response.Optimum.Passed {
 		a.status = fails
-	} else if response.Optimum != nil && path != "" {
+	}
+	a.respondWithVariables(c, response, func(p text.Printer) { p.Optimum(response, systemOf(c)) })
+}
+
+// respondWithVariables also writes them to the file after -out, if they are of use.
+func (a *app) respondWithVariables(c *cli.Command, response formats.Response, asText func(text.Printer)) {
+	a.progress.clear()
+	if path := c.String("out"); path != "" && a.status == done && response.Variables != nil {
 		response.Files, response.Diagnostics = []string{path}, append(response.Diagnostics, writeVariables(path, response.Variables)...)
 	}
 	a.respond(response, func(p text.Printer) {
-		if p.Optimum(response, systemOf(c)); response.Files != nil {
+		if asText(p); response.Files != nil {
 			fmt.Fprintf(p.Out, "Written to %[1]s, for \"chipform plan -var-file %[1]s\".\n", response.Files[0])
 		}
 	})

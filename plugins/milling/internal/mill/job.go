@@ -94,16 +94,25 @@ func (j *Job) Span() (from, to float64) {
 
 // Shapes says how each mode moves the tool from the workpiece, in the cutter's frame.
 func (j *Job) Shapes(s *Stroke, along float64) (shapes []modal.Vector) {
-	sin, cos := math.Sincos(s.Heading)
-	headed := func(v modal.Vector) Vector { return Vector{cos*v[0] + sin*v[1], cos*v[1] - sin*v[0], v[2]} }
 	for _, shape := range j.Tool {
-		shapes = append(shapes, headed(shape).Array())
+		shapes = append(shapes, s.OfTool(shape))
 	}
 	for _, shape := range j.Workpiece(s.At(along)) {
-		v := headed(shape)
-		shapes = append(shapes, modal.Vector{v.Z*s.sinTilt - v.X*s.cosTilt, -v.Y, -v.X*s.sinTilt - v.Z*s.cosTilt})
+		shapes = append(shapes, s.OfWorkpiece(shape))
 	}
 	return shapes
+}
+
+// OfTool turns a motion of the tool into the cutter's frame.
+func (s *Stroke) OfTool(v modal.Vector) modal.Vector {
+	sin, cos := math.Sincos(s.Heading)
+	return modal.Vector{cos*v[0] + sin*v[1], cos*v[1] - sin*v[0], v[2]}
+}
+
+// OfWorkpiece turns a motion of the workpiece into that of the tool against it, in the cutter's frame.
+func (s *Stroke) OfWorkpiece(v modal.Vector) modal.Vector {
+	v = s.OfTool(v)
+	return modal.Vector{v[2]*s.sinTilt - v[0]*s.cosTilt, -v[1], -v[0]*s.sinTilt - v[2]*s.cosTilt}
 }
 
 // frame has the workpiece's directions in the cutter's frame.
