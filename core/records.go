@@ -124,7 +124,9 @@ func OpenTrace(dir string, number int, address string) (*Trace, []formats.Diagno
 	unquoted := func(text string) string { return strings.ReplaceAll(text, `"`, "") }
 	at := slices.Index(run.Traces, address)
 	if at < 0 {
-		at = slices.IndexFunc(run.Traces, func(trace string) bool { return unquoted(trace) == unquoted(address) })
+		at = slices.IndexFunc(run.Traces, func(trace string) bool {
+			return unquoted(trace) == unquoted(address) || unquoted(trace) == string(schemas.Process)+"."+unquoted(address)
+		})
 	}
 	if at < 0 && len(run.Traces) == 0 {
 		return nil, failed("No such trace", "Run %d left no trace. Pick another with -run N.", run.Number)

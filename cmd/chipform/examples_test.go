@@ -49,6 +49,10 @@ func TestTheExamplesInTheSchemasAreValid(t *testing.T) {
 		}
 	}
 	dir := t.TempDir()
+	write(t, dir+"/tap.csv", read(t, root+"/examples/tap-test/tip-y.csv"))
+	write(t, dir+"/cut.wav", read(t, root+"/examples/tap-test/hammer-x.csv"))
+	write(t, dir+"/cuts.csv", read(t, root+"/examples/calibrate-lathe/forces.csv"))
+	write(t, dir+"/forces.csv", "time [s],force [N]\n0,1\n5,2\n10,3\n")
 	for _, process := range processes {
 		write(t, filepath.Join(dir, "main.hcl"), shared+process)
 		chipform(t, dir, "plan")

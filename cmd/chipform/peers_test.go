@@ -150,6 +150,11 @@ func TestPeerRS274RunsEveryProgramAsPlanned(t *testing.T) {
 			t.Parallel()
 			// A program has no controller, so it is held against the run without one.
 			whole, bare := folderWith(t, spec), folderWith(t, regexp.MustCompile(`(?m)^ *controllers +=.*$|(?s)^output "\w+" \{\n.*?^\}`).ReplaceAllString(spec, ""))
+			tables, _ := filepath.Glob(root + "/examples/" + name + "/*.csv")
+			for _, path := range tables {
+				write(t, filepath.Join(whole, filepath.Base(path)), read(t, path))
+				write(t, filepath.Join(bare, filepath.Base(path)), read(t, path))
+			}
 			printed, _ := exec.Command("chipform", "-chdir="+bare, "apply", "-auto-approve", "-json", "-seed=1").Output()
 			plan, count := planOf(t, printed), 0
 			for _, b := range plan.Blocks {

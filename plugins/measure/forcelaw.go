@@ -101,7 +101,7 @@ func (l *lawFit) set(name, unit string, e regress.Estimate) {
 	figure := sheet.Figure(name, strings.ReplaceAll(name, "_", " "), tidy(e.Value), unit)
 	if *l.fields()[name] = figure.Value; e.High >= e.Low {
 		*l.Intervals.fields()[name] = []float64{tidy(e.Low), tidy(e.High)}
-		figure.Note = strings.TrimSpace(fmt.Sprintf("95 %%: %s to %s", strings.TrimSpace(si.Text(si.Rounded(e.Low), unit)), si.Text(si.Rounded(e.High), unit)))
+		figure.Note = strings.TrimSpace(fmt.Sprintf("95 %%: %s to %s", units.Format(si.Rounded(e.Low)), si.Text(si.Rounded(e.High), unit)))
 	}
 	l.call.Show(figure)
 }

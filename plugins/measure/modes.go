@@ -92,7 +92,7 @@ func (m modes) Evaluate(call *sdk.Call) (r modesResults, _ error) {
 	r = modesResults{FRAC: tidy(fit.FRAC(t.Response)), Hits: t.hits}
 	shapes := t.describe(d, &r, fit, kept, found)
 	t.judge(d, &r, kept)
-	call.Title(fmt.Sprintf("%s from %s, %s", sheet.Count(len(kept), "mode", "modes"), t.method, d.name))
+	call.Title("from " + t.method + " in " + d.name)
 	if err := m.compare(d, r.Modes, shapes, t.channels); err != nil {
 		return r, err
 	}

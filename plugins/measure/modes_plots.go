@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"math"
 	"math/cmplx"
 	"slices"
 
@@ -32,6 +33,15 @@ func series(label string, style schemas.Style, curve schemas.Curve) schemas.Seri
 
 func (t *test) hertz() []float64 {
 	return floats.ScaleTo(make([]float64, len(t.Omega)), 1/si.Hertz, t.Omega)
+}
+
+// lag is the phase, within a turn that no response at the point of the force comes near the ends of.
+func (t *test) lag(h complex128) float64 {
+	middle := 90 * float64(t.orders[0]-1)
+	if t.orders[0] < 0 {
+		middle = 90
+	}
+	return middle + math.Remainder(cmplx.Phase(h)/si.Degree-middle, 360)
 }
 
 func (t *test) plot(call *sdk.Call, fit *poles.Model, kept []poles.Mode, r modesResults) {
@@ -70,7 +80,7 @@ func (t *test) plot(call *sdk.Call, fit *poles.Model, kept []poles.Mode, r modes
 		hertz := tidy(m.Omega() / si.Hertz)
 		response.Marks = append(response.Marks, schemas.Mark{X: hertz, Y: max(cmplx.Abs(fit.At(0, complex(t.Decay, imag(m.Pole)))), 1e-100), Label: units.Format(hertz)})
 	}
-	call.Plot(response, diagram, schemas.Plot{Title: "Phase", X: over, Y: schemas.Axis{Label: "phase", Unit: "deg"}, Series: both(func(h complex128) float64 { return cmplx.Phase(h) / si.Degree })})
+	call.Plot(response, diagram, schemas.Plot{Title: "Phase", X: over, Y: schemas.Axis{Label: "phase", Unit: "deg"}, Series: both(t.lag)})
 	if len(r.Coherence.X) > 0 {
 		call.Plot(schemas.Plot{Title: "Coherence", X: over, Y: schemas.Axis{Label: "coherence"}, Series: []schemas.Series{series("", schemas.Line, r.Coherence)}})
 	}

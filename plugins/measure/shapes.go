@@ -68,7 +68,7 @@ func (m modes) fromShapes(d *data) (r modesResults, _ error) {
 		}
 	}
 	d.call.Unknown("the file holds modes, and no response", sheet.Names(r, "modes")...)
-	d.call.Title(sheet.Count(len(kept), "mode", "modes") + " in " + d.name)
+	d.call.Title("from the shapes in " + d.name)
 	err = m.compare(d, r.Modes, shapes, channels)
 	showModes(d.call, r.Modes)
 	return r, err

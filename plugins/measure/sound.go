@@ -84,7 +84,7 @@ func (s sound) Evaluate(call *sdk.Call) (r soundResults, _ error) {
 	if err != nil {
 		return r, err
 	}
-	call.Title(d.name + ", " + worst.channel.Name)
+	call.Title("in " + d.name + ", " + worst.channel.Name)
 	r = s.report(d, worst)
 	worst.plot(call, r)
 	return r, nil

@@ -62,7 +62,7 @@ type source struct {
 
 const (
 	largestFile  = 4 << 30
-	keptValues   = 4 << 20
+	keptValues   = 2 << 20
 	mostChannels = 20_000
 )
 

@@ -214,7 +214,9 @@ func (u *uff) mode() error {
 	for n := range slices.Chunk(numbers[parameters:], perNode) {
 		var motion [3]complex128
 		for axis := range motion {
-			motion[axis] = complex(n[1+parts*axis], float64(parts-1)*n[parts*(axis+1)])
+			if motion[axis] = complex(n[1+parts*axis], 0); parts == 2 {
+				motion[axis] += complex(0, n[2+2*axis])
+			}
 		}
 		m.Shape[int(n[0])] = motion
 	}

@@ -159,8 +159,7 @@ func FreeDecay(motions [][]float64, step float64) (Response, bool) {
 	if n = dsp.Smooth(min(n, longestRecord)); n < ShortestRecord || stat.StdDev(tail[n*3/4:n], nil) > 0.9*stat.StdDev(tail[:n/4], nil) {
 		return Response{}, false
 	}
-	// A sweep through a resonance swells as slowly as it fades.
-	if before := centred[max(start-n/4, 0) : start-2]; len(before) > n/8 && stat.StdDev(before, nil) > 0.7*stat.StdDev(tail[:len(before)], nil) {
+	if last := stat.StdDev(tail[n*3/4:n], nil); swells(centred, start-2) || last > 0.015*peak && last > 0.97*stat.StdDev(tail[n/2:n*3/4], nil) {
 		return Response{}, false
 	}
 	record, decay := Record{Force: make([]float64, n)}, 0.0
@@ -173,15 +172,33 @@ func FreeDecay(motions [][]float64, step float64) (Response, bool) {
 	return average([]Record{record}, step, decay, 1), true
 }
 
+// swells is true if the motion has been large for many cycles before its peak, as in a sweep and not after a blow.
+func swells(motion []float64, top int) bool {
+	const crossings, mostCycles = 6, 12
+	end := top + 1
+	for count := 0; count < crossings && end < len(motion); end++ {
+		if motion[end]*motion[end-1] < 0 {
+			count++
+		}
+	}
+	cycle, first := 2*(end-top)/crossings+1, top
+	for i := top; i >= max(first-cycle, 0); i-- {
+		if math.Abs(motion[i]) > 0.25*math.Abs(motion[top]) {
+			first = i
+		}
+	}
+	return top-first > mostCycles*cycle
+}
+
 // MinimumPhase gives a magnitude the phase that it has at the point where the force acts, but for a smooth error.
 func MinimumPhase(omega, magnitude []float64) []complex128 {
-	const lines = 1 << 14
-	logs, top := make([]float64, len(omega)), 2*omega[len(omega)-1]
+	const lines = 1 << 17
+	logs, top := make([]float64, len(omega)), 16*omega[len(omega)-1]
 	least := 1e-9*floats.Max(magnitude) + 1e-300
 	for i, size := range magnitude {
 		logs[i] = math.Log(max(size, least))
 	}
-	// Below the first line it goes on as a power of the frequency, which is even unless it is a mobility.
+	// Below the first line it goes on as a power of the frequency, and above the last it falls from that as a mass does.
 	tenth := max(len(omega)/20, 1)
 	slope := math.Round(min(max((logs[tenth]-logs[0])/math.Log(omega[tenth]/omega[0]), 0), 2))
 	for i := range logs {
@@ -189,7 +206,7 @@ func MinimumPhase(omega, magnitude []float64) []complex128 {
 	}
 	spectrum, grid, phase := make([]complex128, lines+1), floats.Span(make([]float64, lines+1), 0, top), make([]float64, lines+1)
 	for i, at := range grid {
-		spectrum[i] = complex(signal.Interpolate(omega, logs, at), 0)
+		spectrum[i] = complex(signal.Interpolate(omega, logs, at)-2*math.Log(max(at/omega[len(omega)-1], 1)), 0)
 	}
 	fft := fourier.NewFFT(2 * lines)
 	cepstrum := fft.Sequence(nil, spectrum)

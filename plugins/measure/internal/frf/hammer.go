@@ -48,12 +48,17 @@ func pulses(force []float64) (level []float64, found []pulse, width int) {
 		return nil, nil, 0
 	}
 	floats.SubTo(level, force, dsp.Floor(force, max(128, 8*width)))
-	peak, loud := level[top], 0
+	peak, loud, sizes := level[top], 0, make([]float64, len(level))
+	for i, value := range level {
+		sizes[i] = math.Abs(value / peak)
+	}
+	// The median size is two thirds of the noise's deviation.
+	least := min(max(0.02, 9*dsp.Median(sizes)), 0.4)
 	for i, value := range level {
 		share := value / peak
 		if share < -0.4 || math.IsNaN(share) {
 			return nil, nil, 0
-		} else if share < 0.1 {
+		} else if share < least {
 			continue
 		}
 		// The filter of a converter rings close by.
@@ -75,39 +80,41 @@ func IsHammer(force []float64) bool {
 	return found != nil
 }
 
-// clipped is true if the peak is flat: the converter's limit, three times in a row, after a steep rise.
+// clipped is true if the peak is flat after a steep rise, and the converter's limit is met again.
 func clipped(values []float64) bool {
-	top, span := dsp.Largest(values), slices.Max(values)-slices.Min(values)
-	run := 0
-	for top+run < len(values) && values[top+run] == values[top] {
-		run++
+	top, count := dsp.Largest(values), 0
+	flat := false
+	for i := top; i < len(values); i++ {
+		if values[i] == values[top] || values[i] == -values[top] {
+			count, flat = count+1, flat || i > top && values[i] == values[i-1]
+		}
 	}
-	return run >= 3 && top > 1 && math.Abs(values[top-1]-values[top-2]) > 0.02*span
+	return flat && count >= 3 && top > 1 && math.Abs(values[top]-values[top-2]) > 0.02*(slices.Max(values)-slices.Min(values))
 }
 
 // Hits cuts a record at its blows. The force is kept only about each, since the rest of it is noise.
-// second is a second in samples.
-func Hits(record Record, second float64) (hits []Hit) {
+func Hits(record Record, rate float64) (hits []Hit) {
 	level, found, width := pulses(record.Force)
 	margin := 3*width + 8
 	for len(found) > 0 {
 		// A bounce comes sooner than a hand can strike again, or is weaker.
-		count := 1
+		count, highest, second := 1, found[0].peak, 0.0
 		for ; count < len(found); count++ {
-			gap := float64(found[count].from - found[count-1].to)
-			if gap > 0.06*second && (gap > 0.3*second || found[count].peak > 0.5*found[0].peak) {
+			gap, peak := float64(found[count].from-found[count-1].to), found[count].peak
+			if gap > 0.06*rate && (gap > 0.3*rate || peak > 0.5*highest) {
 				break
 			}
+			highest, second = max(highest, peak), max(second, min(highest, peak))
 		}
 		first, last := found[0], found[count-1]
 		from, to := max(first.from-margin, 0), len(level)
 		if found = found[count:]; len(found) > 0 {
 			to = found[0].from - margin
 		}
-		if to = min(to, from+longestRecord); to-from < max(ShortestRecord, last.to+margin-from) {
+		if to = min(to, from+longestRecord); to-from < max(ShortestRecord, last.to+margin-from) || highest < 0.1 {
 			continue
 		}
-		hit := Hit{Record: Record{Force: make([]float64, to-from)}, Start: first.from, Double: count > 1, Late: first.from == 0 && first.to > 1, Clipped: clipped(record.Force[from:to])}
+		hit := Hit{Record: Record{Force: make([]float64, to-from)}, Start: first.from, Double: second > 0.05*highest, Late: first.from == 0 && first.to > 1, Clipped: clipped(record.Force[from:to])}
 		copy(hit.Force, level[from:last.to+margin])
 		for _, motion := range record.Motions {
 			hit.Motions, hit.Clipped = append(hit.Motions, motion[from:to]), hit.Clipped || clipped(motion[from:to])
@@ -138,7 +145,7 @@ func Struck(hits []Hit, step float64) (_ Response, used int) {
 		}
 	}
 	r := average(records, step, decay, 1)
-	return r.Within(0, r.driven(0.03).top()), len(hits)
+	return r.Within(0, r.driven(0.05).top()), len(hits)
 }
 
 func (r Response) top() float64 { return r.Omega[len(r.Omega)-1] }

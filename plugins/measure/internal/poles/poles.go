@@ -40,7 +40,7 @@ type Model struct {
 	Modes []Mode
 	// Diagram holds the poles of every order.
 	Diagram []Point
-	// residuals has the factors on the powers of s/scale from −2 to 2, for each function.
+	// residuals has the factors on the powers of s/scale from −2 to 4, for each function.
 	residuals [][]float64
 	scale     float64
 }
@@ -69,10 +69,10 @@ func (m Mode) at(function int, s complex128) complex128 {
 
 // powers stand for the modes outside the band, in a receptance, a mobility or an accelerance alike.
 func powers(s complex128) [residualTerms]complex128 {
-	return [residualTerms]complex128{1 / (s * s), 1 / s, 1, s, s * s}
+	return [residualTerms]complex128{1 / (s * s), 1 / s, 1, s, s * s, s * s * s, s * s * s * s}
 }
 
-const residualTerms = 5
+const residualTerms = 7
 
 // measurement is a response with its noise, scaled so that its largest value is 1.
 type measurement struct {
@@ -157,9 +157,20 @@ func newMeasurement(r frf.Response) (m measurement, unit float64) {
 	for i := range rough {
 		rough[i], m.size[i] = math.Sqrt(rough[i]/float64(len(r.H)))*drive[i], math.Sqrt(m.size[i]/float64(len(r.H)))
 	}
-	m.noise = dsp.Floor(rough, reach)
+	shares := make([]float64, n)
 	for i, usual := range dsp.Floor(m.size, reach) {
-		m.noise[i], m.size[i] = 0.7*m.noise[i]/drive[i], max(m.size[i], usual, 1e-7)
+		m.size[i] = max(m.size[i], usual, 1e-7)
+		shares[i] = rough[i] / drive[i] / m.size[i]
+	}
+	// Under a window neighbours share their noise, so it looks smaller and averages out less.
+	factor := 0.7
+	if r.Decay > 0 {
+		factor *= 3.8
+	}
+	// Noise may be even, or grow with the response.
+	m.noise = dsp.Floor(rough, reach)
+	for i, share := range dsp.Floor(shares, reach) {
+		m.noise[i] = factor * max(m.noise[i]/drive[i], min(share, 0.03)*m.size[i])
 	}
 	return m, unit
 }

@@ -10,6 +10,9 @@ import (
 	"github.com/chipform/chipform/plugins/measure/internal/dsp"
 )
 
+// significant is the least that a pole must lower the cost by, in variances of the noise.
+const significant = 50
+
 // problem fits poles to some lines. For given poles the residues and residuals are linear, so only the poles are searched.
 type problem struct {
 	lines        []line
@@ -30,7 +33,6 @@ type solution struct {
 
 // refine drops the pole that explains least, for as long as noise could explain as much.
 func (m *measurement) refine(model *Model, poles []complex128) {
-	const significant = 50
 	for {
 		p := m.problemFor(poles, model.scale)
 		s := p.descend(poles)
@@ -44,6 +46,11 @@ func (m *measurement) refine(model *Model, poles []complex128) {
 			poles = slices.Delete(s.poles, weakest, weakest+1)
 			continue
 		}
+		if fewer := p.merged(s); fewer != nil {
+			poles = fewer
+			continue
+		}
+		model.Modes = nil
 		for i, pole := range s.poles {
 			mode := Mode{Pole: pole}
 			for function := range m.H {
@@ -54,8 +61,50 @@ func (m *measurement) refine(model *Model, poles []complex128) {
 		for function := range m.H {
 			model.residuals[function] = mat.Col(nil, function, &s.terms)[2*len(s.poles):]
 		}
-		return
+		poles = slices.DeleteFunc(slices.Clone(s.poles), func(pole complex128) bool { return m.drowned(model, slices.Index(s.poles, pole)) })
+		if len(poles) == len(s.poles) {
+			return
+		}
 	}
+}
+
+// merged drops one of two poles that overlap, if the other can move to do nearly as well alone.
+func (p *problem) merged(s *solution) []complex128 {
+	rows, functions := s.misfit.Dims()
+	allowed := significant * max(s.cost/float64(rows), 0.5*float64(functions))
+	for i, pole := range s.poles {
+		others := slices.Delete(slices.Clone(s.poles), i, i+1)
+		if !slices.ContainsFunc(others, func(other complex128) bool { return math.Abs(imag(pole-other)) < 2*(p.width(pole)+p.width(other)) }) {
+			continue
+		} else if without := p.descend(others); without != nil && without.cost < s.cost+allowed {
+			return without.poles
+		}
+	}
+	return nil
+}
+
+// drowned is true of a peak that is no higher than those of the misfit about it. This holds for
+// noise that an analyser's window has smoothed too, which the weights take for less than it is.
+func (m *measurement) drowned(model *Model, index int) bool {
+	mode := model.Modes[index]
+	at, _ := slices.BinarySearch(m.Omega, imag(mode.Pole))
+	at = min(max(at, 1), len(m.Omega)-1)
+	spacing, width := m.Omega[at]-m.Omega[at-1], m.Decay-real(mode.Pole)
+	reach := int(min(max(40, 4*width/spacing), 1e6))
+	var misfits []float64
+	for i := max(at-reach, 0); i < min(at+reach, len(m.Omega)); i += 1 + reach/100 {
+		misfit := 0.0
+		for function, h := range m.H {
+			misfit += dsp.Squared(h[i] - model.At(function, complex(m.Decay, m.Omega[i])))
+		}
+		misfits = append(misfits, misfit)
+	}
+	peak := 0.0
+	for _, residue := range mode.Residues {
+		peak += dsp.Squared(residue) / math.Pow(max(width, spacing/4), 2)
+	}
+	// A wide peak may be lower, since many lines show it.
+	return peak < dsp.Median(misfits)*min(max(150*max(spacing, 3*m.Decay)/width, 6), 40)
 }
 
 // problemFor averages the lines wherever no pole is near, which loses nothing and saves most of the work.
