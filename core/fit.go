@@ -41,6 +41,17 @@ func (u unknown) valueAt(place float64) float64 {
 	return min(max(units.Round(u.scale*math.Sinh(place), 10), u.low), u.high)
 }
 
+// signed is true of a variable that is no size, such as an offset.
+func (u unknown) signed(place float64) bool { return u.start <= 0 || place <= 0 }
+
+// interval is even in factors for a size, and in differences for any other variable.
+func (u unknown) interval(place, reach float64) (low, high float64) {
+	if half := reach * u.scale * math.Cosh(place); u.signed(place) {
+		return max(u.valueAt(place)-half, u.low), min(u.valueAt(place)+half, u.high)
+	}
+	return u.valueAt(place - reach), u.valueAt(place + reach)
+}
+
 func (u unknown) text(value float64) string {
 	return strconv.FormatFloat(value, 'g', -1, 64) + u.suffix
 }
@@ -246,8 +257,9 @@ func (f *fitter) respond(s leastsquares.Solution) formats.Response {
 		if response.Variables[u.name] = (formats.Value{Value: value, Unit: f.variableUnits[u.name]}); u.suffix != "" {
 			response.Variables[u.name] = formats.Value{Value: u.text(value)}
 		}
-		if reach := s.Reach[i]; reach < 3 {
-			fit.Intervals[u.name] = formats.Estimate{Value: value, Low: units.Round(u.valueAt(s.At[i]-reach), digits), High: units.Round(u.valueAt(s.At[i]+reach), digits)}
+		if reach := s.Reach[i]; reach < 3 || reach >= 3 && u.signed(s.At[i]) {
+			low, high := u.interval(s.At[i], reach)
+			fit.Intervals[u.name] = formats.Estimate{Value: value, Low: units.Round(low, digits), High: units.Round(high, digits)}
 		} else if reach >= 3 && !slices.ContainsFunc(s.Entangled, func(group []int) bool { return slices.Contains(group, i) }) {
 			warn("Variable is hardly determined", "%s changes the outputs by less than the measurements scatter. Add cuts in which it matters more, or leave it out of -fit.", u.name)
 		}

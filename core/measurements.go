@@ -88,7 +88,9 @@ func (m *measurements) match(file *table.File, g *graph, fitted []string) []form
 		case c.Imaginary != nil || c.Text && kind == "output":
 			return failed("Measurement is not a number", "In %s, the column %q does not hold real numbers. Correct or rename it.", m.path, c.Name)
 		}
-		into[name] = c
+		if into[name] = c; c.Unit == "1" {
+			c.Unit = "" // a dash in a row of units
+		}
 	}
 	if len(outputs) == 0 {
 		return failed("No measurements", "The spec has no output. Declare one for each measured column of %s, with the column's name.", m.path)

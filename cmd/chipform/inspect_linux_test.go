@@ -52,7 +52,7 @@ func BenchmarkInspect(b *testing.B) {
 			inspect := func(size int) (seconds, megabytes float64) {
 				path := fmt.Sprint(b.TempDir(), "/record.", format)
 				writeRecord(b, path, format, size)
-				defer os.Remove(path)
+				defer func() { _ = os.Remove(path) }()
 				command, start := exec.Command("chipform", "inspect", path), time.Now()
 				if printed, err := command.CombinedOutput(); err != nil {
 					b.Fatal(err, string(printed))

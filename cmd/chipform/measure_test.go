@@ -26,9 +26,10 @@ func measuring(t *testing.T, spec, file, address string) *trial {
 		t.Fatalf("%+v", r.Diagnostics)
 	}
 	for i, b := range r.Blocks {
-		if b.Address == address {
+		switch b.Address {
+		case address:
 			r.Blocks[i].Address = "process.p"
-		} else if b.Address == "process.p" {
+		case "process.p":
 			r.Blocks[i].Address = "process.other"
 		}
 	}

@@ -36,10 +36,12 @@ func (f *File) readGrid(sample []row, separator byte, next func() (row, bool)) e
 		return err
 	}
 	for i := 0; ; i++ {
-		r, more := row{}, true
+		var r row
 		if i < len(body) {
 			r = body[i]
-		} else if r, more = next(); !more {
+		} else if following, more := next(); more {
+			r = following
+		} else {
 			break
 		}
 		if err := g.take(r); err != nil {

@@ -73,6 +73,14 @@ func layOut(rows []row) (l layout) {
 		return l
 	}
 	l.first = data[0]
+	// Under a header, a row with some numbers is data with a fault, and no second header.
+	for back := 2; back <= min(3, l.first) && headed; back++ {
+		numbers, _ := l.census(rows[l.first-1].cells)
+		if others, words := l.census(rows[l.first-back].cells); numbers > 0 && !rows[l.first-1].comment && !areUnits(rows[l.first-1].cells) && others == 0 && words == most {
+			l.first--
+			break
+		}
+	}
 	widths := map[int]int{}
 	for _, i := range data {
 		width := len(trimmed(rows[i].cells))

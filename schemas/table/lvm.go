@@ -83,7 +83,7 @@ func (l *lvm) startSegment(names []string) error {
 	var x *Channel
 	l.columns, l.rows, l.samples = make([]*Channel, len(names)), 0, 0
 	for i, name := range names {
-		if name == "Comment" && i == len(names)-1 {
+		if strings.HasPrefix(name, "Comment") && i == len(names)-1 {
 			break
 		}
 		// A column of x takes its unit from the channel after it.

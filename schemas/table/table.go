@@ -117,7 +117,7 @@ func (f *File) read() error {
 	if err != nil {
 		return err
 	}
-	defer s.close()
+	defer func() { _ = s.close() }()
 	watched := &watcher{file: f, from: io.NewSectionReader(s, 0, s.size), size: s.size}
 	r := bufio.NewReaderSize(watched, 1<<16)
 	// An error comes again from the reader.

@@ -1,6 +1,8 @@
 package table
 
 import (
+	"golang.org/x/text/width"
+
 	"errors"
 	"regexp"
 	"slices"
@@ -56,7 +58,7 @@ func nextLine(text *lines) (line string, r row, more bool) {
 			return "", r, false
 		}
 		if line = string(raw); slices.ContainsFunc(raw, func(b byte) bool { return b >= 0x80 }) {
-			line = blanks.Replace(line)
+			line = width.Fold.String(blanks.Replace(line))
 		}
 	}
 	r.line = text.number

@@ -28,7 +28,7 @@ func (f *File) readWorkbook(r io.Reader) (err error) {
 	if err != nil {
 		return damaged(err)
 	}
-	defer book.Close()
+	defer func() { _ = book.Close() }()
 	names := book.GetSheetList()
 	if wanted := f.options.Sheet; wanted != "" {
 		at := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, wanted) })
@@ -42,7 +42,7 @@ func (f *File) readWorkbook(r io.Reader) (err error) {
 		if err != nil {
 			return damaged(err)
 		}
-		defer s.raw.Close()
+		defer func() { _ = s.raw.Close() }()
 		if sample := s.sample(); layOut(sample).first == len(sample) {
 			continue
 		} else if f.Layout != "" {

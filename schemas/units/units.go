@@ -126,9 +126,10 @@ func product(text string) (unit, error) {
 		return result, nil
 	}
 	for i, r := range text + "*" {
-		if r == '(' {
+		switch r {
+		case '(':
 			depth++
-		} else if r == ')' {
+		case ')':
 			depth--
 		}
 		if i < len(text) && (depth != 0 || !strings.ContainsRune("*/ ", r)) {

@@ -92,5 +92,5 @@ func (p Printer) Fit(response formats.Response) {
 	}
 	p.table("  ", rows, nil)
 	p.line()
-	p.line(cell{text: fmt.Sprintf("The mean error fell from %s to %s, in %d plans.", percent(fit.MeanErrorBefore), percent(fit.MeanError), fit.Plans)})
+	p.line(cell{text: fmt.Sprintf("The mean error went from %s to %s, in %d plans.", percent(fit.MeanErrorBefore), percent(fit.MeanError), fit.Plans)})
 }

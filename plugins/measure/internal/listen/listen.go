@@ -106,10 +106,10 @@ func (l *Listener) Spectrum() []float64 {
 
 // tones are the narrow peaks that stand far above the noise about them, from the strongest.
 func (l *Listener) tones(sizes []float64) (tones []tone) {
-	const clear, reach, most = 6, 24, 100
+	const aboveNoise, reach, most = 6, 24, 100
 	floor, faintest := dsp.Floor(sizes, reach), 1e-3*floats.Max(sizes)
 	for i := 3; i < len(sizes)-1; i++ {
-		if left, size, right := sizes[i-1], sizes[i], sizes[i+1]; size > left && size >= right && size > clear*floor[i] && size > faintest {
+		if left, size, right := sizes[i-1], sizes[i], sizes[i+1]; size > left && size >= right && size > aboveNoise*floor[i] && size > faintest {
 			// Both are exact for one sine under a Hann window.
 			off := min(max(2*(right-left)/(left+2*size+right), -0.5), 0.5)
 			if off != 0 {
