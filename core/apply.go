@@ -31,23 +31,15 @@ func (e *Engine) Apply(ctx context.Context, request ApplyRequest) *formats.Plan 
 	if w == nil {
 		return e.emptyPlan(diagnostics)
 	}
-	lock, err := store.Beside(request.Dir).Lock()
-	if busy := new(store.Busy); errors.As(err, &busy) {
-		return e.emptyPlan(failed("Runs are locked", "%s is applying this spec. Wait for it to end; the lock goes with its process.", busy.Holder))
-	} else if err != nil {
-		return e.emptyPlan((&recordError{err}).diagnostics())
+	lock, diagnostics := lockRuns(request.Dir)
+	if lock == nil {
+		return e.emptyPlan(diagnostics)
 	}
 	defer lock.Release()
 
-	plan := w.propose(ctx, request.Request)
+	plan := w.proposeAsSaved(ctx, request)
 	if formats.HasErrors(plan.Diagnostics) {
 		return plan
-	}
-	if request.Saved != nil {
-		plan.SeedFixed = request.Saved.SeedFixed
-		if differences := staleInputs(request.Saved, plan); differences != nil {
-			return e.emptyPlan(stale(differences))
-		}
 	}
 	if request.Approve != nil {
 		if err := request.Approve(plan); err != nil {
@@ -59,6 +51,29 @@ func (e *Engine) Apply(ctx context.Context, request ApplyRequest) *formats.Plan 
 		seed = *request.Seed
 	}
 	return e.execute(ctx, w, plan, lock, seed)
+}
+
+func lockRuns(dir string) (*store.Lock, []formats.Diagnostic) {
+	lock, err := store.Beside(dir).Lock()
+	if busy := new(store.Busy); errors.As(err, &busy) {
+		return nil, failed("Runs are locked", "%s is applying this spec. Wait for it to end; the lock goes with its process.", busy.Holder)
+	} else if err != nil {
+		return nil, (&recordError{err}).diagnostics()
+	}
+	return lock, nil
+}
+
+// proposeAsSaved has an error if there is a saved plan, and this one differs from it.
+func (w *walk) proposeAsSaved(ctx context.Context, request ApplyRequest) *formats.Plan {
+	plan := w.propose(ctx, request.Request)
+	if request.Saved == nil || formats.HasErrors(plan.Diagnostics) {
+		return plan
+	}
+	plan.SeedFixed = request.Saved.SeedFixed
+	if differences := staleInputs(request.Saved, plan); differences != nil {
+		return w.engine.emptyPlan(stale(differences))
+	}
+	return plan
 }
 
 func (e *Engine) prepareApply(request *ApplyRequest) (*walk, []formats.Diagnostic) {
@@ -97,7 +112,7 @@ func (e *Engine) execute(ctx context.Context, planning *walk, plan *formats.Plan
 		w.planned[b.Address] = b.Designs
 	}
 	var err error
-	if w.recorder, err = lock.Begin(plan, formats.Simulated, w.seed); err != nil {
+	if w.recorder, err = lock.Begin(plan, formats.Run{Mode: formats.Simulated, Seed: w.seed}); err != nil {
 		return e.emptyPlan((&recordError{err}).diagnostics())
 	}
 	result := w.plan(ctx)

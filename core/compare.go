@@ -22,7 +22,7 @@ func compareWithLastRun(dir string, plan *formats.Plan, schemaOf func(address st
 	var diagnostics []formats.Diagnostic
 	for _, number := range slices.Backward(numbers) {
 		run, err := runs.Open(number)
-		if err == nil && (run.Status != formats.Finished || run.Mode != formats.Simulated) {
+		if err == nil && (run.Status != formats.Finished || run.Mode != formats.Simulated && run.Mode != formats.Real) {
 			continue
 		}
 		var before *formats.Plan
@@ -30,7 +30,7 @@ func compareWithLastRun(dir string, plan *formats.Plan, schemaOf func(address st
 			before, err = run.Plan()
 		}
 		if err == nil {
-			return &formats.Comparison{Run: number, Changes: changes(before, plan, schemaOf)}, diagnostics
+			return &formats.Comparison{Run: number, Mode: run.Mode, Changes: changes(before, plan, schemaOf)}, diagnostics
 		}
 		diagnostics = append(diagnostics, warnings(damaged(number, err))...)
 	}

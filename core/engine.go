@@ -98,7 +98,7 @@ func (e *Engine) start(ctx context.Context, p *plugin) error {
 	if p.running != nil || p.failure != nil {
 		return p.failure
 	}
-	running, err := host.Start(ctx, p.Command, e.config.PluginTimeout)
+	running, err := host.Start(ctx, p.Command, e.config.PluginTimeout, len(p.Types[schemas.Device]) > 0)
 	if err == nil {
 		if err = checkManifest(running.Manifest); err != nil {
 			running.Close()

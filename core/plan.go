@@ -81,6 +81,7 @@ func (w *walk) propose(ctx context.Context, request Request) *formats.Plan {
 		b, _ := w.blocks.Load(address)
 		return b.(*block).schema.Arguments
 	})
+	plan.Drift = w.lastDrift(request.Dir, plan)
 	if plan.Diagnostics = append(plan.Diagnostics, diagnostics...); request.ToSave {
 		var err error
 		if plan.Origin, err = w.origin(ctx, request); err != nil {

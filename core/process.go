@@ -35,8 +35,10 @@ type process struct {
 	passive, controllers []*block
 	model                schemas.Model
 	assumptions          []schemas.Assumption
-	// trace is kept only for controllers to assess.
+	// trace is kept only for controllers to assess, and to set beside a real run.
 	trace digester
+	// exchanges steps the stepped programs of a simulation, or is nil.
+	exchanges func(program string, inputs []float64) ([]float64, error)
 }
 
 func (p *process) plan() error {
@@ -57,7 +59,9 @@ func (p *process) plan() error {
 		outcome.Results = map[string]any{}
 	}
 	outcome.Results[controlResult], outcome.Assumptions = control, append(outcome.Assumptions, p.assumptions...)
-	p.record.Outcome = outcome
+	if p.record.Outcome = outcome; err == nil && p.installs() {
+		err = p.install()
+	}
 	return err
 }
 
@@ -101,12 +105,13 @@ func (p *process) refuse(subject *block, path, summary, detail string) error {
 }
 
 func (p *process) askModel() error {
-	if len(p.passive)+len(p.controllers) == 0 && !p.checking {
+	if len(p.passive)+len(p.controllers) == 0 && !p.checking && !p.installs() {
 		return nil
 	}
 	reply, err := p.call(p.block, p.block, protocol.Events{},
-		asking(protocol.Plugin.Model, protocol.ModelRequest{Process: p.block.Block, Stations: len(p.controllers) > 0}))
+		asking(protocol.Plugin.Model, protocol.ModelRequest{Process: p.block.Block, Stations: len(p.controllers) > 0 || p.installs()}))
 	p.model = reply.Model
+	p.delayInputs()
 	return err
 }
 
@@ -174,7 +179,7 @@ func (p *process) checkWiring() error {
 
 func (p *process) simulateAndRecord() (schemas.Outcome, error) {
 	var sinks []sink
-	if len(p.controllers) > 0 {
+	if len(p.controllers) > 0 || p.installs() {
 		sinks = append(sinks, p.trace.sink)
 	}
 	if p.recorder == nil {
@@ -196,7 +201,7 @@ func (p *process) simulateAndRecord() (schemas.Outcome, error) {
 type sink func(schemas.Samples) error
 
 func (p *process) simulate(designs []schemas.Design, sinks ...sink) (schemas.Outcome, error) {
-	events := protocol.Events{Samples: sampleChecker(func(samples schemas.Samples) (err error) {
+	events := protocol.Events{Exchange: p.exchanges, Samples: sampleChecker(func(samples schemas.Samples) (err error) {
 		for i := 0; i < len(sinks) && err == nil; i++ {
 			err = sinks[i](samples)
 		}

@@ -95,7 +95,7 @@ func OpenRun(dir string, number int) (*formats.Plan, []formats.Diagnostic) {
 	if err != nil {
 		return nil, damaged(run.Number, err)
 	}
-	plan.Run = &run.Run
+	plan.Run, plan.Blocks, plan.Drift = &run.Run, withRecords(plan.Blocks, run.Records), nil
 	return plan, nil
 }
 

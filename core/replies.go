@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/chipform/chipform/core/internal/host"
+	"github.com/chipform/chipform/core/internal/loop"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/units"
 )
@@ -65,6 +66,15 @@ func checkOutcome(outcome schemas.Outcome, results []schemas.Attribute) error {
 		}
 	}
 	return checkObject(outcome.Results, results)
+}
+
+func checkHardware(kind schemas.Kind, hardware *schemas.Hardware) error {
+	if (kind == schemas.Device) != (hardware != nil) {
+		return errors.New("a device, and nothing else, tells its hardware")
+	} else if hardware != nil && hardware.Period*loop.HighestRate < 1-1e-9 {
+		return fmt.Errorf("its period is under 1/%d s", loop.HighestRate)
+	}
+	return nil
 }
 
 func checkObject(object map[string]any, attributes []schemas.Attribute) error {

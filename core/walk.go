@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"runtime"
@@ -32,6 +33,10 @@ type walk struct {
 	memory *memory
 	// frugal lets a process leave out the results that the spec does not read.
 	frugal bool
+	// observing installs the processes for a run that commands nothing.
+	observing bool
+	// quiet shows no progress.
+	quiet bool
 
 	ctx    context.Context
 	cancel context.CancelCauseFunc
@@ -57,6 +62,9 @@ type block struct {
 	record      *formats.Block // nil until it has an outcome
 	diagnostics []formats.Diagnostic
 	failed      bool
+	// hardware is that of a device, and installation that of a process whose machine has one.
+	hardware     *schemas.Hardware
+	installation *installation
 }
 
 func (w *walk) run(ctx context.Context) {
@@ -148,7 +156,8 @@ func (w *walk) workOn(blocks []*block) bool {
 var errReported = errors.New("the block has an error")
 
 func (w *walk) evaluate(b *block) error {
-	if w.memory == nil {
+	// A record does not hold a device's hardware.
+	if w.memory == nil || b.Block.Kind == schemas.Device {
 		return w.evaluateAfresh(b)
 	}
 	key := keyOf(b, w.seed)
@@ -172,8 +181,8 @@ func (w *walk) evaluateAfresh(b *block) (err error) {
 	default:
 		var reply protocol.Reply
 		reply, err = w.call(b, b, protocol.Events{}, asking(protocol.Plugin.Evaluate, protocol.EvaluateRequest{Block: b.Block}))
-		if record.Outcome = reply.Outcome; err == nil {
-			err = w.fail(b, b, brokenReply(checkOutcome(reply.Outcome, b.schema.Results)))
+		if record.Outcome, b.hardware = reply.Outcome, reply.Hardware; err == nil {
+			err = w.fail(b, b, brokenReply(cmp.Or(checkOutcome(reply.Outcome, b.schema.Results), checkHardware(b.Block.Kind, reply.Hardware))))
 		}
 	}
 	if err != nil {
@@ -197,7 +206,7 @@ func asking[R any](method func(protocol.Plugin, context.Context, R, protocol.Eve
 // call asks the subject's plugin. The diagnostics point at the subject's source,
 // and are kept with the owner, which is the block that is being worked on.
 func (w *walk) call(owner, subject *block, events protocol.Events, method host.Method) (protocol.Reply, error) {
-	if report := w.engine.config.Progress; report != nil && w.memory == nil {
+	if report := w.engine.config.Progress; report != nil && w.memory == nil && !w.quiet {
 		begun := false
 		events.Progress = func(progress schemas.Progress) {
 			begun, progress.Fraction = true, min(max(progress.Fraction, 0), 0.999)

@@ -54,6 +54,8 @@ const (
 	CanAdvise Capability = "advise"
 	// CanExport marks a process that can be written for a machine.
 	CanExport Capability = "export"
+	// CanStep marks a process that can simulate with stepped programs.
+	CanStep Capability = "step"
 )
 
 // BlockType is the schema of one type of block, such as machine "lathe".

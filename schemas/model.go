@@ -101,4 +101,6 @@ type Design struct {
 	// Summary says in a few words what the program does.
 	Summary     string       `json:"summary,omitempty"`
 	Attachments []Attachment `json:"attachments,omitempty"`
+	// Binding is that of a sensor or an actuator which has a channel.
+	Binding *Binding `json:"binding,omitempty"`
 }

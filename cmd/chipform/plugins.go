@@ -8,8 +8,12 @@ import (
 	"github.com/chipform/chipform/plugins/control"
 	"github.com/chipform/chipform/plugins/disturbance"
 	"github.com/chipform/chipform/plugins/grinding"
+	"github.com/chipform/chipform/plugins/linuxcnc"
 	"github.com/chipform/chipform/plugins/measure"
 	"github.com/chipform/chipform/plugins/milling"
+	"github.com/chipform/chipform/plugins/modbus"
+	"github.com/chipform/chipform/plugins/opcua"
+	"github.com/chipform/chipform/plugins/replay"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/plugins/shop"
 	"github.com/chipform/chipform/plugins/turning"
@@ -20,7 +24,10 @@ import (
 const serveCommand = "serve-plugin"
 
 func builtins() []sdk.Plugin {
-	return []sdk.Plugin{shop.Plugin(), turning.Plugin(), grinding.Plugin(), milling.Plugin(), disturbance.Plugin(), control.Plugin(), measure.Plugin()}
+	return []sdk.Plugin{
+		shop.Plugin(), turning.Plugin(), grinding.Plugin(), milling.Plugin(), disturbance.Plugin(), control.Plugin(), measure.Plugin(),
+		linuxcnc.Plugin(), modbus.Plugin(), opcua.Plugin(), replay.Plugin(),
+	}
 }
 
 func builtinSources() ([]core.PluginSource, error) {

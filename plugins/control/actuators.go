@@ -14,7 +14,8 @@ import (
 type driving struct {
 	TimeConstant *float64 `json:"time_constant" unit:"s" range:"[1e-6,1000]" doc:"Makes it a first-order lag."`
 	Bandwidth    *float64 `json:"bandwidth" unit:"Hz" range:"[0.01,1e5]" doc:"Makes it a third-order servo with Butterworth poles. With neither this nor time_constant, it has no lag."`
-	DeadTime     float64  `json:"dead_time" unit:"s" default:"0" range:"[0,10]" doc:"The delay before it begins to follow; about 10 ms through a CNC."`
+	DeadTime     float64  `json:"dead_time" unit:"s" default:"0" range:"[0,10]" doc:"The delay before it begins to follow; about 10 ms through a CNC. That of its device counts if it is longer."`
+	Channel      any      `json:"channel" doc:"Where a real run sends its command, as in device.daq.channel.pull. Left out, the machine's device drives the feed or the spindle."`
 }
 
 func (d driving) Validate(*sdk.Call) error {
@@ -41,7 +42,16 @@ func (d driving) design(call *sdk.Call, target sdk.Target, own drive) (schemas.D
 		return schemas.Design{}, err
 	}
 	low, high := max(optional.Or(own.low, math.Inf(-1)), optional.Or(input.Min, math.Inf(-1))), min(optional.Or(own.high, math.Inf(1)), optional.Or(input.Max, math.Inf(1)))
-	if low > high {
+	channel, err := sdk.ChannelOf(d.Channel, "channel", own.unit, true)
+	if err != nil {
+		return schemas.Design{}, err
+	}
+	var binding *schemas.Binding
+	if channel != nil {
+		low, high = max(low, optional.Or(channel.Min, low)), min(high, optional.Or(channel.Max, high))
+		binding, input.Delay = &schemas.Binding{Channel: channel.Address}, channel.Delay+channel.Period/2
+	}
+	if d.DeadTime = max(d.DeadTime, input.Delay); low > high {
 		return schemas.Design{}, sdk.Invalid("", "Limits leave no room", "With those of %s, the %s would have to be above %s and below %s. Widen the limits.",
 			target.Process.Address, spoken(own.input), text(low, own.unit), text(high, own.unit))
 	}
@@ -54,6 +64,9 @@ func (d driving) design(call *sdk.Call, target sdk.Target, own drive) (schemas.D
 	}
 	if d.DeadTime > 0 {
 		summary += ", dead time " + text(d.DeadTime, "s")
+	}
+	if channel != nil {
+		summary += through(*channel)
 	}
 
 	b, command, start := circuit.New(0), signal.Port{Name: call.Address, Unit: own.unit, Min: finite(low), Max: finite(high)}, 0.0
@@ -69,7 +82,7 @@ func (d driving) design(call *sdk.Call, target sdk.Target, own drive) (schemas.D
 		motion = b.Op(signal.RateLimit, circuit.Params{"rise": *own.rate, "fall": *own.rate, "initial": start}, motion)
 	}
 	b.Output(signal.Port{Name: own.input, Unit: own.unit}, b.Clamp(b.Filter(motion, response, start), circuit.Const(low), circuit.Const(high)))
-	return schemas.Design{Program: b.Program(), Linear: []signal.Response{{Input: call.Address, Output: own.input, Transfer: response}}, Summary: summary}, nil
+	return schemas.Design{Program: b.Program(), Linear: []signal.Response{{Input: call.Address, Output: own.input, Transfer: response}}, Summary: summary, Binding: binding}, nil
 }
 
 // finite is nil for a value that is not.

@@ -42,7 +42,7 @@ type relay struct {
 
 type overload struct {
 	Limit    sdk.Quantity `json:"limit" doc:"The reading that is an overload."`
-	Reaction string       `json:"reaction" default:"stop" choices:"slow,hold,stop" doc:"slow lets the feed fall below min_feed; hold stops it until the reading is down to half the setpoint; stop ends the cut, and fails the plan."`
+	Reaction string       `json:"reaction" default:"stop" choices:"slow,hold,stop,retract" doc:"slow lets the feed fall below min_feed; hold stops it until the reading is down to half the setpoint; stop ends the cut, and fails the plan; retract also takes the tool out."`
 }
 
 // lead is the controller (lead·s + 1) / (integral·s·(lag·s + 1)), and a second

@@ -6,6 +6,7 @@ import (
 
 	"github.com/chipform/chipform/plugins/internal/circuit"
 	"github.com/chipform/chipform/plugins/sdk"
+	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
 )
 
@@ -23,6 +24,9 @@ func (l *adaptiveLoop) program() (signal.Program, error) {
 	limit, err := g.overloadLimit()
 	if err != nil {
 		return signal.Program{}, err
+	}
+	if l.Overload != nil {
+		g.Output(signal.Port{Name: l.call.Address + schemas.LimitSuffix, Unit: l.measured.Unit}, circuit.Const(limit))
 	}
 	held, err := g.holdOrStop(limit)
 	if err != nil {
@@ -58,6 +62,11 @@ func (l *adaptiveLoop) program() (signal.Program, error) {
 	if !l.bySpeed() {
 		_, top := l.limits()
 		command = g.If(engaged, command, g.Clamp(g.Scale(working, l.Approach, 0), zero, circuit.Const(top)))
+		for _, p := range l.working {
+			l.reach(l.Approach * p.Operating[feedRatePort])
+		}
+	} else if l.Overload != nil && l.Overload.Reaction == "slow" {
+		l.reach(math.MaxFloat32)
 	}
 	// A pass with no load of its own, as a spring pass, runs as it is programmed.
 	loaded := g.tuned(func(t lead) float64 { return math.Abs(t.plant) })
@@ -159,6 +168,9 @@ func (g adaptiveLogic) holdOrStop(limit float64) (circuit.Signal, error) {
 	if l.Overload.Reaction == "hold" {
 		held = g.Op(signal.Latch, nil, over, g.AtLeast(g.Scale(g.goal, 0.5, 0), g.reading))
 		port, reacting = holdPort, held
+	}
+	if l.Overload.Reaction == "retract" {
+		g.Output(signal.Port{Name: l.call.Address + schemas.RetractSuffix, Unit: "1"}, over)
 	}
 	input, err := inputOf(l.Target, port, "overload.reaction")
 	g.Output(input.Bare(), reacting)

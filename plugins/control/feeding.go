@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/chipform/chipform/plugins/internal/circuit"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 )
@@ -76,7 +77,17 @@ func (f feeding) prepare(base *loop, peak func(*feedLoop, point) float64) (l *fe
 	if err == nil {
 		l.working, err = l.regulate(l.nominal())
 	}
+	for _, p := range l.nominal() {
+		l.reach(l.commandFor(l.ranges[p.pass()].low, p))
+		l.reach(l.commandFor(l.ranges[p.pass()].high, p))
+	}
 	return l, err
+}
+
+// reach notes a command that the controller may send.
+func (l *loop) reach(command float64) {
+	_, top := l.limits()
+	l.highest = finite(min(max(optional.Or(l.highest, command), command), top))
 }
 
 func (l *loop) scheduleOf(value any, path, unit string) (schedule, error) {

@@ -45,6 +45,8 @@ type loop struct {
 	// command is what the controller sends, and input what the process takes.
 	command, input signal.Port
 	drive          signal.Transfer
+	// highest is the most that the controller will command, if it knows. A real run's program is written for it.
+	highest *float64
 	// sensor and actuator are nil where they are ideal.
 	sensor, actuator *schemas.Design
 }
@@ -94,7 +96,7 @@ func (l *loop) listen(measure string, sensor *sdk.Ref, path string) (err error) 
 func (l *loop) attach(ideal string, actuator *sdk.Ref, path string) (err error) {
 	if actuator == nil {
 		l.input, err = inputOf(l.Target, ideal, path)
-		l.command, l.drive = l.input, circuit.AllPole(1, 0)
+		l.command, l.drive = l.input, circuit.AllPole(1, l.input.Delay)
 		return err
 	}
 	if l.actuator, err = l.designOf(actuator, path); err != nil {

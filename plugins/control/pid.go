@@ -90,6 +90,9 @@ func (c pid) Design(call *sdk.Call, target sdk.Target) (schemas.Design, error) {
 		return schemas.Design{}, err
 	}
 	g := l.newLogic()
+	if c.Max != nil {
+		l.reach(l.high)
+	}
 	bias := g.along(l.nominal(), func(p point) float64 { return p.Operating[l.input.Name] })
 	if c.Bias != nil {
 		value, err := quantityOr(c.Bias, l.command.Unit, "bias", 0)

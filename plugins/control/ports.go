@@ -5,6 +5,7 @@ import (
 
 	"github.com/chipform/chipform/plugins/internal/modal"
 	"github.com/chipform/chipform/plugins/sdk"
+	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
 	"github.com/chipform/chipform/schemas/suggest"
 	"github.com/chipform/chipform/schemas/units"
@@ -13,16 +14,16 @@ import (
 // The names by which a process offers what these blocks look for. docs/control.md
 // says which of them a process must have.
 const (
-	feedRatePort     = "feed_rate"
+	feedRatePort     = schemas.FeedRatePort
 	feedPort         = "feed"
-	speedPort        = "speed"
+	speedPort        = schemas.SpeedPort
 	tensionPort      = "tension"
 	eccentricityPort = "eccentricity"
 	positionPort     = "position"
-	passPort         = "pass"
-	inPassPort       = "in_pass"
-	holdPort         = "hold"
-	abortPort        = "abort"
+	passPort         = schemas.PassPort
+	inPassPort       = schemas.InPassPort
+	holdPort         = schemas.HoldPort
+	abortPort        = schemas.AbortPort
 	endPassPort      = "end_pass"
 	oversizePort     = "oversize"
 	allowancePort    = "allowance"

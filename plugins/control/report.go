@@ -108,6 +108,7 @@ func (l *loop) assess(trial sdk.Trial, r regulator) (report, error) {
 	if r.nonlinear != "" {
 		l.call.Unknown(r.nonlinear, linearResults...)
 		l.call.Show(schemas.Figure{Name: "phase_margin", Label: "margins", Note: "none: " + r.nonlinear})
+		l.judgeDevices(at)
 	} else {
 		l.showAnalysis(&result, r, a)
 		l.plotLoop(r, a)
@@ -178,7 +179,7 @@ func (l *loop) showMargins(name, label string, r regulator, f finding, judged bo
 	verdict := schemas.Verdict{Name: name, Label: label, Value: figure.Value, Unit: "deg", AtLeast: true}
 	switch {
 	case !f.Stable:
-		verdict.LimitLabel, verdict.Limit, verdict.Cure = "unstable below", 0, "The loop is unstable. "+r.cure(f)
+		verdict.LimitLabel, verdict.Limit, verdict.Cure = "unstable below", 0, "The loop is unstable. "+r.cure(f)+l.blameDevices()
 		if verdict.Value != nil {
 			verdict.Value = new(min(*verdict.Value, -1e-3))
 		}
@@ -187,7 +188,7 @@ func (l *loop) showMargins(name, label string, r regulator, f finding, judged bo
 	default:
 		verdict.LimitLabel, verdict.Limit, verdict.Severity = "at least", sound, schemas.Warning
 		if f.Phase < sound {
-			verdict.Cure = "The loop will ring. " + r.cure(f)
+			verdict.Cure = "The loop will ring. " + r.cure(f) + l.blameDevices()
 		}
 	}
 	l.call.Judge(verdict)

@@ -109,15 +109,15 @@ func (l *loop) shareOf(timeConstant float64) float64 { return -math.Expm1(-l.per
 
 // The signals that a controller adds to the trace, after its address.
 const (
-	setpointTap = ".setpoint"
+	setpointTap = schemas.SetpointSuffix
 	errorTap    = ".error"
-	alarmTap    = ".alarm"
+	alarmTap    = schemas.AlarmSuffix
 )
 
 // finish publishes the command, the setpoint, and the reading less the setpoint.
 func (g *logic) finish(command, setpoint, miss circuit.Signal) signal.Program {
 	l := g.loop
-	g.Output(l.command.Bare(), command)
+	g.Output(signal.Port{Name: l.command.Name, Unit: l.command.Unit, Max: l.highest}, command)
 	g.Output(signal.Port{Name: l.call.Address + setpointTap, Unit: l.measured.Unit}, setpoint)
 	g.Output(signal.Port{Name: l.call.Address + errorTap, Unit: l.measured.Unit}, miss)
 	return g.Program()

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/chipform/chipform/plugins/internal/circuit"
+	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
@@ -18,6 +19,7 @@ type sensing struct {
 	Noise      *sdk.Quantity `json:"noise" doc:"The standard deviation of each sample, in the reading's unit."`
 	Resolution *sdk.Quantity `json:"resolution" doc:"The step of its converter, in the reading's unit."`
 	SampleRate *float64      `json:"sample_rate" unit:"Hz" range:"[0.01,1e6]" doc:"How often it reads. Left out, it reads at every step of the simulation."`
+	tapping
 }
 
 // instrument is a sensor before its dynamics: an ideal reading, and how that
@@ -77,11 +79,21 @@ func (s sensing) design(call *sdk.Call, in instrument) (schemas.Design, error) {
 			reading, summary = flaw.add(size), summary+", "+flaw.name+" "+text(size, in.unit)
 		}
 	}
-	// A held sample is half its period old on average.
-	age := 0.0
-	if s.SampleRate != nil {
-		reading, age = in.Op(signal.Hold, circuit.Params{"time": 1 / *s.SampleRate}, reading), 0.5 / *s.SampleRate
+	channel, binding, err := s.bind(in.unit)
+	if err != nil {
+		return schemas.Design{}, err
+	} else if binding != nil {
+		summary += through(channel)
 	}
+	period := max(channel.Period, 1/optional.Or(s.SampleRate, math.Inf(1)))
+	if period > 0 {
+		reading = in.Op(signal.Hold, circuit.Params{"time": period}, reading)
+	}
+	if channel.Delay > 0 {
+		reading = in.Delay(reading, channel.Delay, 0)
+	}
+	// A held sample is half its period old on average.
+	age := period/2 + channel.Delay
 	in.Output(signal.Port{Name: call.Address, Unit: in.unit}, reading)
 	for i := range in.paths {
 		p := &in.paths[i]
@@ -91,7 +103,7 @@ func (s sensing) design(call *sdk.Call, in instrument) (schemas.Design, error) {
 		}
 		p.Output, p.Transfer = call.Address, signal.Transfer{Numerator: []signal.Term{{Delay: age, Coefficients: scaled}}, Denominator: response.Denominator}
 	}
-	return schemas.Design{Program: in.Program(), Linear: in.paths, Summary: summary}, nil
+	return schemas.Design{Program: in.Program(), Linear: in.paths, Summary: summary, Binding: binding}, nil
 }
 
 // read is a sensor of one output of the process, as it is.

@@ -19,7 +19,7 @@ func (m milling) Export(call *sdk.Call, export sdk.Export) (string, error) {
 	if m.Tilt != 0 && m.Path != "line" {
 		return "", sdk.Invalid("tilt", "Program needs five axes", "The tool leans toward the feed, which turns round with each stroke of a zigzag. Use a line, or no tilt.")
 	}
-	p, err := gcode.New(call, export, gcode.Mill, m.Machine.Site, m.Tool.Station, m.Programming)
+	p, err := gcode.New(call, export, gcode.Mill, m.Machine.Site, gcode.Tool{Address: m.Tool.Address, Station: m.Tool.Station}, m.Programming)
 	if err != nil {
 		return "", err
 	}
@@ -32,11 +32,14 @@ func (m milling) Export(call *sdk.Call, export sdk.Export) (string, error) {
 	for i := range o.job.Strokes {
 		s := &o.job.Strokes[i]
 		p.Feed(rate, o.centre(s, s.Entry())...)
+		sin, cos := math.Sincos(s.Heading)
+		p.Enter(gcode.Stretch{Pass: 1, X: cos, Y: sin, Offset: (s.Position - s.X*cos - s.Y*sin) / si.MM, InPass: true, Steered: true})
 		p.Feed(rate, o.centre(s, s.Exit())...)
 	}
+	p.Leave()
 	p.Feed(rate, gcode.Z(0))
 	p.Rapid(gcode.Z(p.Safe))
-	return p.End()
+	return p.End(gcode.Course{Along: "position", Slope: 1, Joined: len(o.job.Strokes) > 1, Retract: map[string]float64{"z": m.Depth + p.Safe}, KC: si.In(si.Megapascal, first.Law.KC)})
 }
 
 // centre is the cutter's, in mm. A slot's stroke is its middle. Any other is the edge of the metal as the stroke finds it.
@@ -56,6 +59,7 @@ func (o *operation) centre(s *mill.Stroke, along float64) []gcode.Word {
 
 func (o *operation) noteSetUp(p *gcode.Program) {
 	p.Note("X0 Y0 is the corner of the workpiece, and its top is at Z = %s.", p.Length(-p.Origin))
+	p.Ready("the workpiece with its corner at X0 Y0, and its top at Z = %s", p.Length(-p.Origin))
 	p.Note("%s, cut by Ø%s with %d teeth. The path is that of its centre.", o.Workpiece.Material, p.Length(o.Tool.Diameter), o.Tool.Teeth)
 	if o.Tilt != 0 {
 		p.Caution("Program does not tilt the tool", "Lean the spindle %s° toward the feed first, and set the offsets for the lowest point of the tool.", units.Format(o.Tilt))

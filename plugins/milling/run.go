@@ -89,7 +89,7 @@ func (o *operation) run(simulation *sdk.Simulation) (*mill.Outcome, error) {
 func (o *operation) study(simulation *sdk.Simulation) (*lobes.Study, error) {
 	const leastTop = 100
 	study := &lobes.Study{
-		Teeth: o.Tool.Teeth, Top: max(10*o.Tool.Diameter, leastTop) * si.MM, Variation: o.job.Variation, Chart: o.Chart, Spindle: o.Machine.Spindle, Path: alongThePath.Label,
+		Teeth: o.Tool.Teeth, Top: max(10*o.Tool.Diameter, leastTop) * si.MM, Variation: o.job.Variation, Chart: o.Chart, Allowed: o.AllowChatter, Spindle: o.Machine.Spindle, Path: alongThePath.Label,
 		Rubs: o.job.Strokes[0].Law.Rubbing > 0,
 	}
 	if len(o.job.Structure.Modes) == 0 {

@@ -60,6 +60,9 @@ func (c *Call) Plot(plots ...schemas.Plot) {
 	}
 }
 
+// Supervise says how a real run follows and steers the program that is being exported.
+func (c *Call) Supervise(supervision schemas.Supervision) { c.reply.Supervision = &supervision }
+
 // Skip makes the named results null and returns true if none of them will be read, as in a sweep.
 // A verdict on a skipped result need only be given, with no value, if it does not pass.
 func (c *Call) Skip(results ...string) bool {

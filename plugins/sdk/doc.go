@@ -1,6 +1,6 @@
 // Package sdk is all that a plugin needs. A block type is one struct, whose
 // tags are its schema and whose methods do its work; [Block], [Process],
-// [Signal] or [Controller] makes it a [Type], and [Serve] runs the [Plugin].
+// [Signal], [Controller] or [Device] makes it a [Type], and [Serve] runs the [Plugin].
 //
 // The engine checks and converts every argument first, so a method sees each
 // number in the unit of its tag, within its range, with defaults filled in.

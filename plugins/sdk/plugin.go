@@ -1,12 +1,14 @@
 package sdk
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"reflect"
 
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/protocol"
+	"github.com/chipform/chipform/schemas/signal"
 )
 
 // Plugin is a set of block types that one process serves.
@@ -105,6 +107,12 @@ func (d dispatcher) Simulate(ctx context.Context, r protocol.SimulateRequest, ev
 			return false, nil
 		}
 		call.brief, call.unread = r.Brief, r.Unread
+		for i, program := range r.Programs {
+			r.Programs[i].Step = func(inputs, outputs []float64) error {
+				answer, err := events.Exchange(program.Name, inputs)
+				return cmp.Or(err, signal.Fill(outputs, answer))
+			}
+		}
 		simulation := &Simulation{Programs: r.Programs, Seed: r.Seed, Linear: r.Linear, Attachments: r.Attachments}
 		if r.Trace {
 			simulation.send = events.Samples
@@ -139,7 +147,7 @@ func (d dispatcher) Export(ctx context.Context, r protocol.ExportRequest, events
 	return d.dispatch(ctx, r.Process, events, func(_ Type, block any, call *Call) (ok bool, err error) {
 		exporter, ok := block.(Exporter)
 		if ok {
-			call.reply.Text, err = exporter.Export(call, Export{r.Format, r.Options, r.Designs, r.Passed, r.Seed})
+			call.reply.Text, err = exporter.Export(call, Export{r.Format, r.Options, r.Designs, r.Passed, r.Seed, r.Control})
 		}
 		return ok, err
 	})

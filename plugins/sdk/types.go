@@ -66,6 +66,8 @@ type Export struct {
 	Designs []schemas.Design
 	Passed  bool
 	Seed    uint64
+	// Control is nil, unless the program is for a real run. [Call.Supervise] must then be called.
+	Control *schemas.Control
 }
 
 // Designer is a disturbance, sensor, actuator or controller.
@@ -126,6 +128,7 @@ func Block[C Evaluator[R], R any](kind schemas.Kind, info Info) Type {
 func Process[C Simulator[R], R any](info Info) Type {
 	t := newType[C](schemas.Process, info)
 	t.schema.Results = t.describe(reflect.TypeFor[R](), results)
+	t.schema.Capabilities = []schemas.Capability{schemas.CanStep}
 	t.offer(schemas.CanProbe, reflect.TypeFor[Prober]())
 	t.offer(schemas.CanAdvise, reflect.TypeFor[Adviser]())
 	t.offer(schemas.CanExport, reflect.TypeFor[Exporter]())

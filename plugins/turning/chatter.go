@@ -67,7 +67,7 @@ func (o *operation) studiedTravels(pass *cut.Pass) (travels []float64) {
 func (o *operation) study(simulation *sdk.Simulation) (*lobes.Study, error) {
 	const leastTop = 100
 	study := &lobes.Study{
-		Teeth: int(o.job.Tools), Top: max(o.Workpiece.Diameter, leastTop) * si.MM, Variation: o.job.Variation, Chart: o.Chart, Spindle: o.Machine.Spindle, Rubs: o.job.Rubbing > 0,
+		Teeth: int(o.job.Tools), Top: max(o.Workpiece.Diameter, leastTop) * si.MM, Variation: o.job.Variation, Chart: o.Chart, Allowed: o.AllowChatter, Spindle: o.Machine.Spindle, Rubs: o.job.Rubbing > 0,
 	}
 	if len(o.modes.Modes) == 0 {
 		return study, nil

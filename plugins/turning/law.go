@@ -35,7 +35,7 @@ func (o *operation) chooseLaw(enteringAngle, noseRadius, scallop float64, edge e
 		if err != nil {
 			return err
 		}
-		law.Cutting = forcelaw.Kienzle(kc, mc, enteringAngle)
+		law.Cutting, o.kc = forcelaw.Kienzle(kc, mc, enteringAngle), si.In(si.Megapascal, kc)
 	}
 	component := func(name string, ratio *float64) forcelaw.Component {
 		if tables[name] == nil && ratio == nil {

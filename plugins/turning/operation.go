@@ -16,6 +16,8 @@ import (
 
 // operation is a process block of any of the four types, checked and laid out.
 type operation struct {
+	// kc is in MPa, and 0 for a handbook's law.
+	kc float64
 	setup
 	conditions
 	call *sdk.Call

@@ -22,8 +22,8 @@ type lathing struct {
 }
 
 // startProgram takes the two positions between which the tool cuts.
-func (o *operation) startProgram(export sdk.Export, from, to float64) (*lathing, error) {
-	program, err := gcode.New(o.call, export, gcode.Lathe, o.Machine.Site, o.edge.Station, o.Programming)
+func (o *operation) startProgram(export sdk.Export, tool sdk.Ref, from, to float64) (*lathing, error) {
+	program, err := gcode.New(o.call, export, gcode.Lathe, o.Machine.Site, gcode.Tool{Address: tool.Address, Station: o.edge.Station}, o.Programming)
 	if err != nil {
 		return nil, err
 	}
@@ -35,6 +35,7 @@ func (o *operation) startProgram(export sdk.Export, from, to float64) (*lathing,
 		p.Caution("Program moves one tool", "The opposed tool must mirror these moves. Alone, this tool takes twice the planned chip.")
 	}
 	for _, d := range o.Dampers {
+		p.Ready("a damper at Z = %s", p.Length(d.Position-p.Origin))
 		p.Note("A damper at Z = %s.", p.Length(d.Position-p.Origin))
 	}
 	return p, nil
@@ -64,7 +65,7 @@ func (l longitudinal) export(call *sdk.Call, export sdk.Export, wall contour.Wal
 		return "", err
 	}
 	last := &r.job.Passes[len(r.job.Passes)-1]
-	p, err := r.startProgram(export, r.to-last.End()/si.MM, r.to-last.Start()/si.MM)
+	p, err := r.startProgram(export, l.Tool.Ref, r.to-last.End()/si.MM, r.to-last.Start()/si.MM)
 	if err != nil {
 		return "", err
 	}
@@ -73,23 +74,26 @@ func (l longitudinal) export(call *sdk.Call, export sdk.Export, wall contour.Wal
 	}
 	mouth := gcode.Z(l.Workpiece.Length + p.Safe)
 	if wall == contour.Inside {
-		p.clear = r.clearInBore(p, l.Tool)
+		p.clear = r.narrowestBore(p) - 2*r.roomInBore(p, l.Tool)
 		p.Rapid(mouth)
 	}
 	p.Rapid(gcode.X(p.clear))
 	p.FeedPerRevolution()
 	for n := range r.job.Passes {
 		p.Heading("Pass %d of %d", n+1, len(r.job.Passes))
-		r.writePass(p, &r.job.Passes[n])
+		r.writePass(p, n)
 	}
+	// A retract clears the deepest chip. In a bore there may be room only to leave the wall.
+	away := p.Safe + p.Allowance + r.deepest()/si.MM
 	if wall == contour.Inside {
 		p.Rapid(mouth)
+		away = -r.roomInBore(p, l.Tool)
 	}
-	return p.End()
+	return p.End(gcode.Course{Along: "position", Slope: -1, Retract: map[string]float64{"x": away}, KC: r.kc})
 }
 
-// clearInBore keeps the tip off the narrowest bore, and the bar's back off the other wall.
-func (r *route) clearInBore(p *lathing, tool equipment.Insert) float64 {
+// narrowestBore is that of the blank, with its errors and the allowance.
+func (r *route) narrowestBore(p *lathing) float64 {
 	bore := math.Inf(1)
 	for _, s := range r.Workpiece.Sections {
 		if s.To > r.from+equipment.Coincident {
@@ -99,11 +103,17 @@ func (r *route) clearInBore(p *lathing, tool equipment.Insert) float64 {
 			bore = min(bore, s.Bore-2*p.Allowance)
 		}
 	}
+	return bore
+}
+
+// roomInBore keeps the tip off the narrowest bore, and the bar's back off the other wall.
+func (r *route) roomInBore(p *lathing, tool equipment.Insert) float64 {
+	bore := r.narrowestBore(p)
 	bar := 0.8 * bore
 	if tool.Bar != nil {
 		bar = tool.Bar.Diameter
 	}
-	return bore - 2*min(p.Safe, max(bore-bar, 0.1)/4)
+	return min(p.Safe, max(bore-bar, 0.1)/4)
 }
 
 // roomBehind is how far the air reaches toward the tail from a pass's start, at a diameter.
@@ -122,9 +132,18 @@ func (r *route) roomBehind(pass *cut.Pass, diameter float64) float64 {
 	return math.Inf(1)
 }
 
-func (r *route) writePass(p *lathing, pass *cut.Pass) {
+func (o *operation) deepest() (depth float64) {
+	for i := range o.job.Passes {
+		for _, s := range o.job.Passes[i].Stretches {
+			depth = max(depth, s.Depth)
+		}
+	}
+	return depth
+}
+
+func (r *route) writePass(p *lathing, n int) {
 	const plunges = "The tool feeds into the metal at Z = %s, across the axis. Use one that can, or cut a relief there first."
-	job, side := &r.job, float64(r.wall)
+	job, pass, side := &r.job, &r.job.Passes[n], float64(r.wall)
 	z := func(travel float64) float64 { return r.to - travel/si.MM }
 	x := func(s *cut.Stretch, travel float64) float64 { return 2 * (s.Radius + side*s.Shift.At(travel)) / si.MM }
 	feed := func(travel float64) float64 { return job.FeedAt(travel) / si.MM }
@@ -135,13 +154,17 @@ func (r *route) writePass(p *lathing, pass *cut.Pass) {
 	if lead < 0.01 && first.Depth > 0 {
 		p.Caution("Tool plunges", plunges, p.Length(start-p.Origin))
 	}
+	p.Enter(gcode.Stretch{Pass: n + 1, Z: 1})
 	p.Rapid(gcode.Z(start))
 	if p.turn(pass); r.wall == contour.Outside {
 		p.Rapid(gcode.X(min(max(p.Outside(r.Workpiece, start-p.Safe, start+p.Safe), x(first, first.From))+2*p.Safe, p.clear)))
 	}
 	reached := first.From
 	p.Feed(feed(reached), gcode.X(x(first, reached)))
+	// With a clearance, the controller brings the tool through the air.
+	p.Enter(gcode.Stretch{Pass: n + 1, Z: 1, InPass: r.Clearance > 0, Steered: r.Clearance > 0})
 	p.Feed(feed(reached), gcode.Z(z(reached)))
+	p.Enter(gcode.Stretch{Pass: n + 1, Z: 1, InPass: true, Steered: true})
 	for i := range pass.Stretches {
 		s := &pass.Stretches[i]
 		if i > 0 && side*(s.Radius-pass.Stretches[i-1].Radius) < -si.Micron {
@@ -156,6 +179,7 @@ func (r *route) writePass(p *lathing, pass *cut.Pass) {
 		}
 	}
 	// It leaves at a slant, so that it does not drag along a shoulder.
+	p.Leave()
 	last := &pass.Stretches[len(pass.Stretches)-1]
 	away := min(p.Safe, (last.To-last.From)/si.MM, max(side*(p.clear-x(last, last.To))/2, 0))
 	p.Feed(feed(reached), gcode.X(x(last, last.To)+2*side*away), gcode.Z(z(last.To)+away))
@@ -163,7 +187,7 @@ func (r *route) writePass(p *lathing, pass *cut.Pass) {
 }
 
 // plunge writes each pass toward the axis. shift is from a pass's position to the point of the tool that is programmed.
-func (p *lathing) plunge(shift float64, leave func(pass *cut.Pass, floor float64)) (string, error) {
+func (p *lathing) plunge(shift float64, retract map[string]float64, leave func(pass *cut.Pass, floor float64)) (string, error) {
 	o := p.o
 	p.Rapid(gcode.X(p.clear))
 	p.FeedPerRevolution()
@@ -171,14 +195,17 @@ func (p *lathing) plunge(shift float64, leave func(pass *cut.Pass, floor float64
 		pass := &o.job.Passes[n]
 		position, floor := pass.Origin/si.MM, 2*(pass.Stretches[0].Radius-pass.End())/si.MM
 		p.Heading("Pass %d of %d", n+1, len(o.job.Passes))
+		p.Enter(gcode.Stretch{Pass: n + 1, Z: 1, Offset: -shift})
 		p.Rapid(gcode.Z(position + shift))
 		p.turn(pass)
 		p.Rapid(gcode.X(p.Outside(o.Workpiece, position+shift, position+max(-shift, p.Safe)) + 2*max(p.Safe, o.Clearance)))
+		p.Enter(gcode.Stretch{Pass: n + 1, Z: 1, Offset: -shift, InPass: true, Steered: true})
 		p.Feed(o.Feed, gcode.X(floor))
+		p.Leave()
 		leave(pass, floor)
 		p.Rapid(gcode.X(p.clear))
 	}
-	return p.End()
+	return p.End(gcode.Course{Along: "diameter", Slope: -2, Retract: retract, KC: o.kc})
 }
 
 func (f facing) Export(call *sdk.Call, export sdk.Export) (string, error) {
@@ -186,11 +213,11 @@ func (f facing) Export(call *sdk.Call, export sdk.Export) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	p, err := o.startProgram(export, o.job.Passes[len(o.job.Passes)-1].Origin/si.MM, f.Workpiece.Length)
+	p, err := o.startProgram(export, f.Tool.Ref, o.job.Passes[len(o.job.Passes)-1].Origin/si.MM, f.Workpiece.Length)
 	if err != nil {
 		return "", err
 	}
-	return p.plunge(0, func(pass *cut.Pass, floor float64) {
+	return p.plunge(0, map[string]float64{"x": p.Safe, "z": p.Safe / 2}, func(pass *cut.Pass, floor float64) {
 		p.Feed(f.Feed, gcode.X(floor+p.Safe), gcode.Z(pass.Origin/si.MM+p.Safe/2))
 	})
 }
@@ -201,10 +228,10 @@ func (g grooving) Export(call *sdk.Call, export sdk.Export) (string, error) {
 		return "", err
 	}
 	half := g.Tool.Width / 2
-	p, err := o.startProgram(export, g.Position-half, g.Position+half)
+	p, err := o.startProgram(export, g.Tool.Ref, g.Position-half, g.Position+half)
 	if err != nil {
 		return "", err
 	}
 	p.Note("Z is the headstock side of the insert, which is %s wide.", p.Length(g.Tool.Width))
-	return p.plunge(-half, func(pass *cut.Pass, _ float64) { p.Dwell(pass.Dwell / o.job.SpeedAt(pass, pass.End())) })
+	return p.plunge(-half, map[string]float64{"x": p.Safe + o.job.Passes[0].End()/si.MM}, func(pass *cut.Pass, _ float64) { p.Dwell(pass.Dwell / o.job.SpeedAt(pass, pass.End())) })
 }

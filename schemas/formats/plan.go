@@ -29,6 +29,8 @@ type Plan struct {
 	Checks []Check `json:"checks"`
 	// Comparison is absent before the first finished run.
 	Comparison *Comparison `json:"comparison,omitempty"`
+	// Drift is how the last part that was measured strayed from its plan.
+	Drift []Drift `json:"drift,omitempty"`
 	// Run is present in the result of a run.
 	Run       *Run             `json:"run,omitempty"`
 	Variables map[string]Value `json:"variables"`
@@ -82,6 +84,8 @@ type Block struct {
 	// what each of its controllers reports.
 	Designs []schemas.Design `json:"designs,omitempty"`
 	Control []Assessment     `json:"control,omitempty"`
+	// Record belongs to a process in a run on devices. All else in such a run is as it was planned.
+	Record *Record `json:"record,omitempty"`
 }
 
 // Assessment is a controller's report on one process.
@@ -117,6 +121,8 @@ type Sides struct {
 // Comparison is how a plan differs from the plan of the last finished run.
 type Comparison struct {
 	Run int `json:"run"`
+	// Mode is that run's.
+	Mode Mode `json:"mode,omitempty"`
 	// Changes is empty when nothing differs.
 	Changes []Change `json:"changes"`
 }

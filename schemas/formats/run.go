@@ -9,18 +9,25 @@ import (
 // Mode tells a simulated run from one on a machine.
 type Mode string
 
-// Simulated is the mode of a run on the simulator.
-const Simulated Mode = "simulated"
+// The modes. An Observed run read a machine and commanded nothing, and a Replayed one read a file.
+const (
+	Simulated Mode = "simulated"
+	Real      Mode = "real"
+	Observed  Mode = "observed"
+	Replayed  Mode = "replayed"
+)
 
 // Status is how a run stands.
 type Status string
 
-// The statuses. A run is Finished once its part is made, good or not.
+// The statuses. A run is Finished once its part is made, good or not. A real run
+// that is Interrupted waits to be resumed, or to be Abandoned.
 const (
 	Running     Status = "running"
 	Finished    Status = "finished"
 	Failed      Status = "failed"
 	Interrupted Status = "interrupted"
+	Abandoned   Status = "abandoned"
 )
 
 // Run sums up one numbered run.
@@ -37,19 +44,23 @@ type Run struct {
 	Reason string `json:"reason,omitempty"`
 	// Traces lists the addresses of the processes that left a trace.
 	Traces []string `json:"traces"`
+	// SavedPlan identifies the one that a run on devices was started from.
+	SavedPlan string `json:"saved_plan,omitempty"`
 }
 
 // JournalEntry is one line of a run's journal.
 type JournalEntry struct {
 	FormatVersion string    `json:"format_version"`
 	Time          time.Time `json:"time"`
-	// Event is "started", "trace" or "ended".
+	// Event is "started", "trace", "record", "reopened" or "ended".
 	Event string `json:"event"`
-	// Run comes with "started" and "ended".
+	// Run comes with "started", "reopened" and "ended".
 	Run *Run `json:"run,omitempty"`
 	// Address and File come with "trace". File lies in the run's traces folder.
 	Address string `json:"address,omitempty"`
 	File    string `json:"file,omitempty"`
+	// Record comes with "record", as does Address. A later one replaces it.
+	Record *Record `json:"record,omitempty"`
 }
 
 // TraceHeader is the first line of a trace file. Rows of little-endian float64

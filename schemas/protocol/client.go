@@ -36,7 +36,14 @@ func (c client) Probe(ctx context.Context, request ProbeRequest, events Events) 
 }
 
 func (c client) Simulate(ctx context.Context, request SimulateRequest, events Events) (Reply, error) {
-	return call(ctx, c.rpc.Simulate, request, &pb.SimulateRequest{}, events)
+	if events.Exchange == nil {
+		return call(ctx, c.rpc.Simulate, request, &pb.SimulateRequest{}, events)
+	}
+	message, err := encode(request, &pb.SimulateRequest{})
+	if err != nil {
+		return Reply{}, err
+	}
+	return converse(ctx, c.rpc.Step, &pb.Input{Input: &pb.Input_Simulate{Simulate: message}}, events)
 }
 
 func (c client) Advise(ctx context.Context, request AdviseRequest, events Events) (Reply, error) {
@@ -83,18 +90,12 @@ func converse(ctx context.Context, method twoWayMethod, first *pb.Input, events 
 	if err := send(first); err != nil {
 		return Reply{}, err
 	}
-	return receive(stream.Recv, events, func(asked *pb.Questions) error {
-		answers, err := answer(asked, events)
-		if err != nil {
-			return err
-		}
-		return send(&pb.Input{Input: &pb.Input_Answers{Answers: answers}})
-	})
+	return receive(stream.Recv, events, send)
 }
 
 var errNoAnswers = errors.New("it asked a question that this call cannot answer")
 
-func answer(asked *pb.Questions, events Events) (*pb.Answers, error) {
+func answer(asked *pb.Questions, events Events) (*pb.Input, error) {
 	if events.Ask == nil {
 		return nil, errNoAnswers
 	}
@@ -106,7 +107,18 @@ func answer(asked *pb.Questions, events Events) (*pb.Answers, error) {
 	if err != nil {
 		return nil, err
 	}
-	return encode(answerBatch{answers}, &pb.Answers{})
+	message, err := encode(answerBatch{answers}, &pb.Answers{})
+	return &pb.Input{Input: &pb.Input_Answers{Answers: message}}, err
+}
+
+func step(sample *pb.Exchange, events Events) (*pb.Input, error) {
+	if events.Exchange == nil {
+		return nil, errNoAnswers
+	} else if err := checkFinite(sample.GetValues()...); err != nil {
+		return nil, err
+	}
+	outputs, err := events.Exchange(sample.GetProgram(), sample.GetValues())
+	return &pb.Input{Input: &pb.Input_Exchange{Exchange: &pb.Exchange{Program: sample.GetProgram(), Values: outputs}}}, err
 }
 
 type streamingMethod[M any] func(context.Context, M, ...grpc.CallOption) (grpc.ServerStreamingClient[pb.Event], error)
@@ -121,11 +133,11 @@ func call[M proto.Message](ctx context.Context, method streamingMethod[M], reque
 	if err != nil {
 		return Reply{}, err
 	}
-	return receive(stream.Recv, events, func(*pb.Questions) error { return errNoAnswers })
+	return receive(stream.Recv, events, func(*pb.Input) error { return errNoAnswers })
 }
 
 // receive passes events on until the reply. It skips those of a later minor version.
-func receive(next func() (*pb.Event, error), events Events, ask func(*pb.Questions) error) (Reply, error) {
+func receive(next func() (*pb.Event, error), events Events, send func(*pb.Input) error) (Reply, error) {
 	for {
 		event, err := next()
 		if errors.Is(err, io.EOF) {
@@ -134,6 +146,7 @@ func receive(next func() (*pb.Event, error), events Events, ask func(*pb.Questio
 		if err != nil {
 			return Reply{}, err
 		}
+		var input *pb.Input
 		switch event := event.GetEvent().(type) {
 		case *pb.Event_Reply:
 			return decode[Reply](event.Reply)
@@ -148,7 +161,12 @@ func receive(next func() (*pb.Event, error), events Events, ask func(*pb.Questio
 				err = events.Samples(samples)
 			}
 		case *pb.Event_Questions:
-			err = ask(event.Questions)
+			input, err = answer(event.Questions, events)
+		case *pb.Event_Exchange:
+			input, err = step(event.Exchange, events)
+		}
+		if err == nil && input != nil {
+			err = send(input)
 		}
 		if err != nil {
 			return Reply{}, err

@@ -58,6 +58,9 @@ func mirrorsOf(plain reflect.Type, message protoreflect.Message) (fields []mirro
 // eachField visits all but lists of doubles. Those are the bulk of all traffic, so pass hands them over whole.
 func eachField(plain reflect.Value, message protoreflect.Message, pass func(plain, generated reflect.Value), visit func(reflect.Value, protoreflect.FieldDescriptor) error) (err error) {
 	for i, field := range mirrorsOf(plain.Type(), message) {
+		if field.FieldDescriptor == nil {
+			continue // it does not travel
+		}
 		if own := plain.Field(i); own.Type() == reflect.TypeFor[[]float64]() {
 			pass(own, reflect.ValueOf(message.Interface()).Elem().FieldByIndex(field.index))
 			err = checkFinite(own.Interface().([]float64)...)

@@ -35,6 +35,7 @@ func fill(v reflect.Value, depth int) {
 		v.SetMapIndex(reflect.ValueOf("key"), element)
 	case reflect.String:
 		v.SetString("µm")
+	case reflect.Func:
 	case reflect.Bool:
 		v.SetBool(true)
 	case reflect.Interface:
@@ -88,6 +89,8 @@ func TestStructsAndMessagesMirrorEachOther(t *testing.T) {
 	mirror[AssessRequest](t, &pb.AssessRequest{})
 	mirror[AdviseRequest](t, &pb.AdviseRequest{})
 	mirror[ExportRequest](t, &pb.ExportRequest{})
+	mirror[schemas.Order](t, &pb.Order{})
+	mirror[schemas.Report](t, &pb.Report{})
 	mirror[Reply](t, &pb.Reply{})
 	mirror[schemas.Progress](t, &pb.Progress{})
 	mirror[schemas.Samples](t, &pb.Samples{})

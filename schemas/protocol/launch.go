@@ -2,7 +2,6 @@ package protocol
 
 import (
 	"context"
-	"io"
 	"math"
 	"os"
 	"os/signal"
@@ -53,7 +52,7 @@ func Serve(impl Plugin) {
 	// A write after the engine's death must not kill the plugin mid-way either.
 	signal.Ignore(os.Interrupt, syscall.SIGPIPE)
 	if os.Getenv(Handshake.MagicCookieKey) == Handshake.MagicCookieValue {
-		go exitWithHost()
+		go life.exitWithHost(os.Stdin)
 	}
 	plugin.Serve(&plugin.ServeConfig{
 		HandshakeConfig: Handshake,
@@ -63,11 +62,4 @@ func Serve(impl Plugin) {
 			return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(math.MaxInt32))...)
 		},
 	})
-}
-
-// exitWithHost waits on the pipe that the engine holds open as standard input.
-// The system closes it however the engine ends.
-func exitWithHost() {
-	_, _ = io.Copy(io.Discard, os.Stdin)
-	os.Exit(0)
 }

@@ -41,6 +41,8 @@ type Events struct {
 	Samples  func(schemas.Samples) error
 	// Ask works only during Design and Assess.
 	Ask func([]schemas.Question) ([]schemas.Answer, error)
+	// Exchange steps a stepped program during Simulate. The engine sets it only if there is one.
+	Exchange func(program string, inputs []float64) (outputs []float64, err error)
 }
 
 // Reply ends a call. With an error among its Diagnostics, the rest is void.
@@ -52,6 +54,9 @@ type Reply struct {
 	Answers     []schemas.Answer     `json:"answers"`
 	Advice      schemas.Advice       `json:"advice"`
 	Text        string               `json:"text"`
+	// Hardware comes with a device's Outcome, and Supervision with an export for a Control.
+	Hardware    *schemas.Hardware    `json:"hardware"`
+	Supervision *schemas.Supervision `json:"supervision"`
 }
 
 // EvaluateRequest is the argument of Plugin.Evaluate.
@@ -135,4 +140,6 @@ type ExportRequest struct {
 	Designs []schemas.Design `json:"designs"`
 	Passed  bool             `json:"passed"`
 	Seed    uint64           `json:"seed"`
+	// Control asks for the program of a real run, and for its Supervision.
+	Control *schemas.Control `json:"control"`
 }

@@ -54,20 +54,26 @@ func (s server) Export(request *pb.ExportRequest, stream eventStream) error {
 	return handle(s.plugin.Export, request, stream, nil)
 }
 
-func (s server) Assess(stream grpc.BidiStreamingServer[pb.Input, pb.Event]) error {
-	first, err := stream.Recv()
-	if err != nil {
-		return err
-	}
-	return handle(s.plugin.Assess, first.GetAssess(), stream, stream.Recv)
+type inputStream = grpc.BidiStreamingServer[pb.Input, pb.Event]
+
+func (s server) Assess(stream inputStream) error {
+	return handleFirst(s.plugin.Assess, (*pb.Input).GetAssess, stream)
 }
 
-func (s server) Design(stream grpc.BidiStreamingServer[pb.Input, pb.Event]) error {
+func (s server) Design(stream inputStream) error {
+	return handleFirst(s.plugin.Design, (*pb.Input).GetDesign, stream)
+}
+
+func (s server) Step(stream inputStream) error {
+	return handleFirst(s.plugin.Simulate, (*pb.Input).GetSimulate, stream)
+}
+
+func handleFirst[R any, M proto.Message](method func(context.Context, R, Events) (Reply, error), request func(*pb.Input) M, stream inputStream) error {
 	first, err := stream.Recv()
 	if err != nil {
 		return err
 	}
-	return handle(s.plugin.Design, first.GetDesign(), stream, stream.Recv)
+	return handle(method, request(first), stream, stream.Recv)
 }
 
 func handle[R any](method func(context.Context, R, Events) (Reply, error), message proto.Message,
@@ -78,7 +84,7 @@ func handle[R any](method func(context.Context, R, Events) (Reply, error), messa
 		return err
 	}
 	out := &sender{stream: stream, next: next}
-	reply, err := method(stream.Context(), request, Events{out.progress, out.samples, out.ask})
+	reply, err := method(stream.Context(), request, Events{out.progress, out.samples, out.ask, out.exchange})
 	if err != nil {
 		return err
 	}
@@ -124,23 +130,33 @@ func (s *sender) samples(samples schemas.Samples) error {
 	return s.send(&pb.Event{Event: &pb.Event_Samples{Samples: message}})
 }
 
-func (s *sender) ask(questions []schemas.Question) ([]schemas.Answer, error) {
+// converse sends an event, and waits for its answer.
+func (s *sender) converse(event *pb.Event) (*pb.Input, error) {
 	if s.next == nil {
-		return nil, errors.New("only a design or an assessment may ask questions")
+		return nil, errors.New("this call can ask the engine nothing")
 	}
+	s.asking.Lock()
+	defer s.asking.Unlock()
+	if err := s.send(event); err != nil {
+		return nil, err
+	}
+	return s.next()
+}
+
+func (s *sender) ask(questions []schemas.Question) ([]schemas.Answer, error) {
 	message, err := encode(questionBatch{questions}, &pb.Questions{})
 	if err != nil {
 		return nil, err
 	}
-	s.asking.Lock()
-	defer s.asking.Unlock()
-	if err := s.send(&pb.Event{Event: &pb.Event_Questions{Questions: message}}); err != nil {
-		return nil, err
-	}
-	input, err := s.next()
+	input, err := s.converse(&pb.Event{Event: &pb.Event_Questions{Questions: message}})
 	if err != nil {
 		return nil, err
 	}
 	batch, err := decode[answerBatch](input.GetAnswers())
 	return batch.Answers, err
+}
+
+func (s *sender) exchange(program string, inputs []float64) ([]float64, error) {
+	input, err := s.converse(&pb.Event{Event: &pb.Event_Exchange{Exchange: &pb.Exchange{Program: program, Values: inputs}}})
+	return input.GetExchange().GetValues(), err
 }

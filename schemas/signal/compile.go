@@ -47,7 +47,11 @@ func Compile(programs []Program, plant Plant, step float64, seed uint64) (*Inter
 		drives: w.drives, taps: w.taps, step: step,
 	}
 	m.Sensed = m.values[:sensed:sensed]
-	for _, program := range programs {
+	calls := make([]*call, len(programs))
+	for i, program := range programs {
+		if calls[i], err = m.callOf(program); err != nil {
+			return nil, err
+		}
 		if program.Period > 0 && program.Period < step*(1-1e-9) {
 			return nil, &Error{program.Name, fmt.Sprintf("it samples every %g s, but the loop steps only every %g s", program.Period, step)}
 		}
@@ -61,11 +65,11 @@ func Compile(programs []Program, plant Plant, step float64, seed uint64) (*Inter
 		if err != nil {
 			return nil, &Error{name, fmt.Sprintf("node %q: %v", c.node.Name, err)}
 		}
-		in.clock, in.in, in.out = c.program, c.in, sensed+index
+		in.clock, in.in, in.out, in.call = c.program, c.in, sensed+index, calls[c.program]
 		copy(in.first[:], c.in)
 		if in.op == opConstant {
 			m.values[in.out] = in.offset
-		} else if used[in.out] {
+		} else if used[in.out] || in.op == opCall {
 			if m.code = append(m.code, in.specialised()); c.node.deferred() {
 				m.deferred = append(m.deferred, &m.code[len(m.code)-1])
 			}

@@ -38,6 +38,8 @@ const (
 	opSumOfTwo
 	opProductOfTwo
 	opMaxOfTwo
+	opCall
+	opPick
 )
 
 type instruction struct {
@@ -55,6 +57,7 @@ type instruction struct {
 	window                  *window
 	trail                   *trail
 	random                  *rand.Rand
+	call                    *call
 }
 
 func (n *instruction) evaluate(u float64, values []float64, now float64) float64 {
@@ -120,6 +123,10 @@ func (n *instruction) evaluate(u float64, values []float64, now float64) float64
 		return n.state
 	case opNoise:
 		return n.gain * n.random.NormFloat64()
+	case opCall:
+		n.call.run(n.in, values)
+	case opPick:
+		return n.call.outputs[int(n.offset)]
 	}
 	return u
 }

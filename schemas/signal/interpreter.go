@@ -20,6 +20,7 @@ type Interpreter struct {
 	taps     []tap
 	step     float64
 	steps    int64
+	failure  error // of a stepped program
 }
 
 // clock says at which steps a program samples.
@@ -63,7 +64,9 @@ func (m *Interpreter) Step() error {
 			allDue = false
 		}
 	}
-	m.evaluate(now, allDue)
+	if m.evaluate(now, allDue); m.failure != nil {
+		return m.failure
+	}
 	for _, n := range m.deferred {
 		if allDue || m.clocks[n.clock].due {
 			n.advance(m.values)

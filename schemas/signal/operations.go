@@ -174,6 +174,10 @@ func (n Node) instruct(program string, period float64, seed uint64) (instruction
 	case FIR:
 		in.x, in.window = slices.Clone(n.Weights), &window{samples: make([]float64, len(n.Weights))}
 		slices.Reverse(in.x)
+	case callOp:
+		in.op = opCall
+	case pickOp:
+		in.op, in.offset = opPick, n.Params["output"]
 	case Noise:
 		stream := fnv.New64a()
 		stream.Write([]byte(program + "\x00" + n.Name))

@@ -19,6 +19,19 @@ type Port struct {
 	// Additive marks an input that sums its drivers, as a disturbance does.
 	// Any other input takes one driver.
 	Additive bool `json:"additive,omitempty"`
+	// Delay is how late a device gives this reading, or acts on this command, in seconds.
+	Delay float64 `json:"delay,omitempty"`
+}
+
+// Clamp holds a value between the port's Min and Max.
+func (p Port) Clamp(value float64) float64 {
+	if p.Max != nil {
+		value = min(value, *p.Max)
+	}
+	if p.Min != nil {
+		value = max(value, *p.Min)
+	}
+	return value
 }
 
 // Bare is the port's name and unit alone, as a program reads or drives it.
@@ -55,6 +68,10 @@ type Program struct {
 	Inputs  []Port  `json:"inputs,omitempty"`
 	Outputs []Port  `json:"outputs,omitempty"`
 	Nodes   []Node  `json:"nodes,omitempty"`
+	// Stepped marks a program that has no nodes, and is computed elsewhere. Step
+	// computes one of its samples. It is set for the process that simulates.
+	Stepped bool                                  `json:"stepped,omitempty"`
+	Step    func(inputs, outputs []float64) error `json:"-"`
 }
 
 // Node is one block of a diagram. In names its inputs: nodes or input ports,

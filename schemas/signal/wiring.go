@@ -38,7 +38,7 @@ type line struct {
 }
 
 func wire(programs []Program, plant Plant) (*wiring, error) {
-	w := &wiring{programs: programs, plant: plant, shared: map[string]line{}}
+	w := &wiring{programs: slices.Clone(programs), plant: plant, shared: map[string]line{}}
 	for slot, port := range plant.Outputs {
 		w.shared[port.Name] = line{"the process", port.Unit, slot}
 	}
@@ -69,6 +69,13 @@ func (w *wiring) declare(p int) error {
 		if err := node.check(); err != nil {
 			return fmt.Errorf("node %q: %w", node.Name, err)
 		}
+	}
+	if program.Stepped {
+		var err error
+		if program.Nodes, err = program.steppedNodes(); err != nil {
+			return err
+		}
+		w.programs[p] = program
 	}
 	local := map[string]int{}
 	for _, node := range append(nodes, program.Nodes...) {

@@ -21,6 +21,7 @@ type child struct {
 	stdout, stderr io.ReadCloser
 	words          lastWords
 	exited         chan struct{}
+	hasDevices     bool
 	// stopWatching ends the watch on the context of the launch.
 	stopWatching func() bool
 	launch       context.Context
@@ -28,7 +29,7 @@ type child struct {
 
 func (c *child) prepare(ctx context.Context, command, environment []string) error {
 	c.launch, c.command = ctx, exec.Command(command[0], command[1:]...)
-	c.command.Env, c.command.SysProcAttr = environment, tiedToHost()
+	c.command.Env, c.command.SysProcAttr = environment, tiedToHost(c.hasDevices)
 	var errs [3]error
 	c.lifeline, errs[0] = c.command.StdinPipe()
 	c.stdout, errs[1] = c.command.StdoutPipe()

@@ -47,9 +47,10 @@ type Failure struct {
 func (f *Failure) Error() string { return f.Cause }
 
 // Start launches a command and asks it for its manifest. The timeout is how
-// long the plugin may stay silent, then and in every later call.
-func Start(ctx context.Context, command []string, timeout time.Duration) (*Plugin, error) {
-	p := &Plugin{timeout: timeout, child: &child{exited: make(chan struct{})}}
+// long the plugin may stay silent, then and in every later call. One that
+// has devices is given time to make them safe when the host dies.
+func Start(ctx context.Context, command []string, timeout time.Duration, hasDevices bool) (*Plugin, error) {
+	p := &Plugin{timeout: timeout, child: &child{exited: make(chan struct{}), hasDevices: hasDevices}}
 	socketDir := ""
 	p.client = plugin.NewClient(&plugin.ClientConfig{
 		HandshakeConfig: protocol.Handshake, Plugins: protocol.PluginSet(nil), AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
@@ -143,6 +144,13 @@ func (p *Plugin) Call(ctx context.Context, events protocol.Events, method Method
 			return answers, handlerError
 		}
 	}
+	if events.Exchange != nil {
+		watched.Exchange = func(program string, inputs []float64) (outputs []float64, _ error) {
+			defer dog.pause()()
+			outputs, handlerError = events.Exchange(program, inputs)
+			return outputs, handlerError
+		}
+	}
 	reply, err := method(ctx, p.remote, watched)
 	switch {
 	case err == nil:
@@ -156,7 +164,7 @@ func (p *Plugin) Call(ctx context.Context, events protocol.Events, method Method
 }
 
 func (p *Plugin) explain(err error) error {
-	if code := status.Code(err); code == codes.Unavailable || code == codes.Canceled {
+	if isGone(err) {
 		// The connection breaks a moment before the system reports the death.
 		select {
 		case <-p.child.exited:
@@ -171,11 +179,19 @@ func (p *Plugin) explain(err error) error {
 		return &Failure{"Plugin crashed", "ended in the middle of its work (" + p.child.ending() + ")." + p.child.words.quoted(), true}
 	default:
 	}
+	return &Failure{Summary: "Plugin failed", Cause: "failed: " + messageOf(err) + "."}
+}
+
+func isGone(err error) bool {
+	return status.Code(err) == codes.Unavailable || status.Code(err) == codes.Canceled
+}
+
+func messageOf(err error) string {
 	var remote interface{ GRPCStatus() *status.Status }
 	if errors.As(err, &remote) {
-		err = errors.New(remote.GRPCStatus().Message())
+		return remote.GRPCStatus().Message()
 	}
-	return &Failure{Summary: "Plugin failed", Cause: "failed: " + err.Error() + "."}
+	return err.Error()
 }
 
 // Gone is true once the plugin has died, or has been stopped for its silence.

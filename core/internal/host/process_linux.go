@@ -6,7 +6,11 @@ import (
 )
 
 // tiedToHost ends even a frozen plugin, which cannot see its lifeline close.
-func tiedToHost() *syscall.SysProcAttr {
+// One with devices is only woken, so that it makes them safe before it exits.
+func tiedToHost(hasDevices bool) *syscall.SysProcAttr {
+	if hasDevices {
+		return &syscall.SysProcAttr{Pdeathsig: syscall.SIGCONT, Setpgid: true}
+	}
 	return &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL, Setpgid: true}
 }
 

@@ -8,6 +8,6 @@ import (
 )
 
 // Only Linux has a death signal. Elsewhere the lifeline alone ends an orphan.
-func tiedToHost() *syscall.SysProcAttr { return nil }
+func tiedToHost(bool) *syscall.SysProcAttr { return nil }
 
 func killWithHelpers(process *os.Process) error { return killAlone(process) }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -19,29 +20,31 @@ import (
 )
 
 const (
-	startEvent = "started"
-	traceEvent = "trace"
-	endEvent   = "ended"
+	startEvent  = "started"
+	traceEvent  = "trace"
+	endEvent    = "ended"
+	recordEvent = "record"
+	reopenEvent = "reopened"
 )
 
 // Recorder writes one run. Traces may be added from several goroutines.
 type Recorder struct {
-	runs  Runs
-	alive *flock.Flock
-	mutex sync.Mutex
-	run   formats.Run
+	runs       Runs
+	alive      *flock.Flock
+	mutex      sync.Mutex
+	run        formats.Run
+	traceFiles map[string]string
 }
 
-// Begin adds the next run. Its folder appears with its plan and journal in it.
-func (l *Lock) Begin(plan *formats.Plan, mode formats.Mode, seed uint64) (_ *Recorder, err error) {
+// Begin adds the next run, with the given Mode, Seed and SavedPlan. Its folder appears with its plan and journal in it.
+func (l *Lock) Begin(plan *formats.Plan, run formats.Run) (_ *Recorder, err error) {
 	numbers, err := l.runs.Numbers()
 	if err != nil {
 		return nil, err
 	}
 	number := slices.Max(append(numbers, 0)) + 1
-	r := &Recorder{runs: l.runs, alive: flock.New(l.runs.path(number, aliveFile), flock.SetPermissions(0o666)), run: formats.Run{
-		Number: number, Mode: mode, Status: formats.Running, Seed: seed, Started: time.Now().UTC(), Traces: []string{},
-	}}
+	run.Number, run.Started, run.Traces = number, time.Now().UTC(), []string{}
+	r := l.recorderOf(run, map[string]string{})
 	draft := filepath.Join(l.runs.dir, ".draft")
 	for _, step := range []func() error{
 		func() error { return os.RemoveAll(draft) },
@@ -57,6 +60,39 @@ func (l *Lock) Begin(plan *formats.Plan, mode formats.Mode, seed uint64) (_ *Rec
 		}
 	}
 	return r, nil
+}
+
+func (l *Lock) recorderOf(run formats.Run, traceFiles map[string]string) *Recorder {
+	run.Status, run.Ended, run.Reason = formats.Running, nil, ""
+	return &Recorder{runs: l.runs, alive: flock.New(l.runs.path(run.Number, aliveFile), flock.SetPermissions(0o666)), run: run, traceFiles: traceFiles}
+}
+
+// Reopen goes on with a run that was interrupted.
+func (l *Lock) Reopen(run *Run) (*Recorder, error) {
+	r, journal := l.recorderOf(run.Run, run.traceFiles), l.runs.path(run.Number, journalFile)
+	data, err := os.ReadFile(journal)
+	if err == nil {
+		// A kill may have cut the last line short.
+		err = os.Truncate(journal, int64(bytes.LastIndexByte(data, '\n')+1))
+	}
+	if err == nil {
+		err = r.alive.Lock()
+	}
+	if err == nil {
+		err = appendEntry(l.runs.path(run.Number), formats.JournalEntry{Event: reopenEvent, Run: &r.run})
+	}
+	if err != nil {
+		return nil, errors.Join(err, r.alive.Unlock())
+	}
+	return r, nil
+}
+
+// Number is the run's.
+func (r *Recorder) Number() int { return r.run.Number }
+
+// Note keeps what was measured of a process.
+func (r *Recorder) Note(address string, record *formats.Record) error {
+	return appendEntry(r.runs.path(r.run.Number), formats.JournalEntry{Event: recordEvent, Address: address, Record: record})
 }
 
 func appendEntry(dir string, entry formats.JournalEntry) error {
@@ -93,7 +129,7 @@ func (r *Recorder) addTrace(header formats.TraceHeader) (*os.File, error) {
 	if err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
-	r.run.Traces = append(r.run.Traces, header.Address)
+	r.run.Traces, r.traceFiles[header.Address] = append(r.run.Traces, header.Address), name
 	return file, nil
 }
 

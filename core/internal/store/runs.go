@@ -56,6 +56,8 @@ func (r Runs) Numbers() ([]int, error) {
 // Run is a run as it was found.
 type Run struct {
 	formats.Run
+	// Records are those of a run on devices, by process.
+	Records    map[string]*formats.Record
 	runs       Runs
 	traceFiles map[string]string
 }
@@ -91,7 +93,7 @@ func (r Runs) alive(number int) bool {
 }
 
 func readJournal(data []byte) (*Run, error) {
-	run := &Run{traceFiles: map[string]string{}}
+	run := &Run{traceFiles: map[string]string{}, Records: map[string]*formats.Record{}}
 	traces := []string{}
 	for line := range bytes.Lines(data) {
 		var entry formats.JournalEntry
@@ -103,6 +105,8 @@ func readJournal(data []byte) (*Run, error) {
 			return nil, err
 		case entry.Run != nil:
 			run.Run = *entry.Run
+		case entry.Record != nil:
+			run.Records[entry.Address] = entry.Record
 		case entry.Event == traceEvent:
 			traces, run.traceFiles[entry.Address] = append(traces, entry.Address), filepath.Base(entry.File)
 		}
@@ -110,8 +114,10 @@ func readJournal(data []byte) (*Run, error) {
 	if run.Status == "" {
 		return nil, errNotOurs
 	}
-	if len(run.Traces) == 0 {
+	if len(run.Traces) < len(traces) {
 		run.Traces = traces
+	} else if run.Traces == nil {
+		run.Traces = []string{}
 	}
 	return run, nil
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
 
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/formats"
@@ -16,6 +17,9 @@ const valueSize = 8
 
 // TraceWriter appends the samples of one process. Its file starts with the first batch.
 type TraceWriter struct {
+	// Rows counts those that it had before it was continued.
+	Rows int64
+
 	recorder *Recorder
 	address  string
 	file     *os.File
@@ -25,6 +29,30 @@ type TraceWriter struct {
 // Trace starts the trace of a process.
 func (r *Recorder) Trace(address string) *TraceWriter {
 	return &TraceWriter{recorder: r, address: address}
+}
+
+// Continue makes a trace's file at once. One that an earlier attempt left is added to, after its last whole row.
+func (r *Recorder) Continue(address string, columns []schemas.Column) (*TraceWriter, error) {
+	w := r.Trace(address)
+	if r.traceFiles[address] == "" {
+		return w, w.Write(schemas.Samples{Columns: columns})
+	}
+	earlier, err := r.ReadTrace(address)
+	if err != nil {
+		return nil, err
+	} else if w.Rows, _ = earlier.Rows, earlier.Close(); !slices.Equal(earlier.Columns, columns) {
+		return nil, errors.New("its trace has other columns")
+	}
+	path := r.runs.path(r.run.Number, tracesDir, r.traceFiles[address])
+	if err = os.Truncate(path, earlier.size); err == nil {
+		w.file, err = os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+	}
+	return w, err
+}
+
+// ReadTrace opens one that has been written.
+func (r *Recorder) ReadTrace(address string) (*TraceReader, error) {
+	return openTrace(r.runs.path(r.run.Number, tracesDir, r.traceFiles[address]))
 }
 
 // Write appends a batch.
@@ -56,6 +84,8 @@ type TraceReader struct {
 	// Rows counts the whole rows that the file held when it was opened.
 	Rows int64
 
+	// size is that of the header and those rows.
+	size   int64
 	file   io.Closer
 	reader *bufio.Reader
 	bytes  []byte
@@ -92,7 +122,8 @@ func readTrace(source io.Reader, size int64) (*TraceReader, error) {
 	if width == 0 {
 		return nil, errNotOurs
 	}
-	return &TraceReader{Columns: header.Columns, Rows: (size - int64(len(line))) / int64(width), reader: reader, bytes: make([]byte, width)}, nil
+	rows := (size - int64(len(line))) / int64(width)
+	return &TraceReader{Columns: header.Columns, Rows: rows, size: int64(len(line)) + rows*int64(width), reader: reader, bytes: make([]byte, width)}, nil
 }
 
 // Next fills row, which has a place for each column. It returns io.EOF after

@@ -19,15 +19,22 @@ import (
 
 // Programming is the arguments that a process has for its program.
 type Programming struct {
-	Program *Options `json:"program" doc:"How \"export -format gcode\" writes the process."`
+	Program *Options `json:"program" doc:"How the process is written, for \"export -format gcode\" and for a real run."`
 }
 
 // Options is the program block.
 type Options struct {
-	WorkOffset   *string  `json:"work_offset" choices:"G54,G55,G56,G57,G58,G59" doc:"Left out, it is G54."`
-	Origin       *float64 `json:"origin" unit:"mm" range:"[-1e5,1e5]" doc:"On a shaft, the position that is Z0. Left out, it is the headstock end; give the length for the tail's face. In milling it is the height of Z0 above the top."`
-	SafeDistance *float64 `json:"safe_distance" unit:"mm" range:"[0.1,100]" doc:"How near the metal a rapid move comes. Left out, it is 2 mm."`
-	Coolant      bool     `json:"coolant" doc:"Turns on the flood coolant."`
+	WorkOffset   *string   `json:"work_offset" choices:"G54,G55,G56,G57,G58,G59" doc:"Left out, it is G54."`
+	Origin       *float64  `json:"origin" unit:"mm" range:"[-1e5,1e5]" doc:"On a shaft, the position that is Z0. Left out, it is the headstock end; give the length for the tail's face. In milling it is the height of Z0 above the top."`
+	SafeDistance *float64  `json:"safe_distance" unit:"mm" range:"[0.1,100]" doc:"How near the metal a rapid move comes. Left out, it is 2 mm."`
+	Coolant      bool      `json:"coolant" doc:"Turns on the flood coolant."`
+	File         *sdk.File `json:"file" doc:"A program of your own, for a real run to supervise in place of this one. Its feeds are then the highest."`
+}
+
+// Tool is the one that the program uses.
+type Tool struct {
+	Address string
+	equipment.Station
 }
 
 // Kind is the layout of a machine's axes.
@@ -53,23 +60,34 @@ type Program struct {
 	// last holds the words that are in force.
 	last map[byte]string
 	err  error
+
+	// control is nil unless the program is for a real run.
+	control       *schemas.Control
+	marks         []mark
+	setUp         string
+	perRevolution bool
+	// rpm is the spindle's highest in the moves that follow.
+	rpm float64
 }
 
 // New starts with the comments that every program has.
-func New(call *sdk.Call, export sdk.Export, kind Kind, site equipment.Site, tool equipment.Station, arguments Programming) (*Program, error) {
+func New(call *sdk.Call, export sdk.Export, kind Kind, site equipment.Site, tool Tool, arguments Programming) (*Program, error) {
 	options, dialect := optional.Or(arguments.Program, Options{}), cmp.Or(export.Options["dialect"], optional.Or(site.Dialect, "linuxcnc"))
 	if export.Format != "gcode" || dialect != "linuxcnc" && dialect != "fanuc" {
 		return nil, sdk.Invalid("", "Unknown kind of program", "This process is written as gcode, in the dialect linuxcnc or fanuc, and not as %s in %q. Use one of those.", export.Format, dialect)
 	}
 	p := &Program{
 		Safe: optional.Or(options.SafeDistance, 2), Origin: optional.Or(options.Origin, 0), call: call, kind: kind,
-		fanuc: dialect == "fanuc", inch: export.Options["units"] == "inch", options: options, tool: tool.Number, last: map[byte]string{},
+		fanuc: dialect == "fanuc", inch: export.Options["units"] == "inch", options: options, tool: tool.Number, last: map[byte]string{}, control: export.Control,
+	}
+	if p.control != nil && p.control.Hardware.RunsPrograms && p.fanuc {
+		return nil, sdk.Invalid("machine", "Wrong dialect", "Its device runs the program, and takes only the dialect linuxcnc. Remove the machine's dialect.")
 	}
 	if p.Note("Chipform %s", call.Address); !export.Passed {
 		p.Note("The plan fails. Do not run this before you know why.")
 	}
 	for _, design := range export.Designs {
-		if strings.HasPrefix(design.Address, string(schemas.Controller)+".") {
+		if strings.HasPrefix(design.Address, string(schemas.Controller)+".") && p.control == nil {
 			p.Caution("Program has no control", "The plan rests on %s, which is not in this program.", design.Address)
 		}
 		for _, port := range design.Program.Outputs {
@@ -80,6 +98,7 @@ func New(call *sdk.Call, export sdk.Export, kind Kind, site equipment.Site, tool
 	}
 	if tool.Number == nil {
 		p.Note("No tool change. Load the tool and its offset first.")
+		p.Ready("the tool %s, with its offset", tool.Address)
 	}
 	return p, nil
 }
@@ -104,6 +123,11 @@ func comments(text string) (lines []string) {
 // Note adds a comment to the head.
 func (p *Program) Note(format string, args ...any) {
 	p.head = append(p.head, comments(fmt.Sprintf(format, args...))...)
+}
+
+// Ready adds to what the operator must have set up before a real run.
+func (p *Program) Ready(format string, args ...any) {
+	p.setUp = strings.TrimPrefix(p.setUp+"; "+fmt.Sprintf(format, args...), "; ")
 }
 
 // Caution is a Note, and a warning too.
@@ -183,13 +207,17 @@ func (p *Program) Rapid(to ...Word) {
 // Feed moves in a straight line, in mm a revolution or a minute as the last mode says.
 func (p *Program) Feed(feed float64, to ...Word) {
 	if line := p.words(to); line != "" {
-		p.add("G1%s%s", line, p.words([]Word{{'F', feed}}))
+		p.add("G1%s%s", line, p.words([]Word{{'F', p.programmed(feed)}}))
 	}
 }
 
 // FeedPerRevolution is that mode, on a lathe. A program starts with feeds for a minute.
 func (p *Program) FeedPerRevolution() {
-	p.add("%s", map[bool]string{true: "G99", false: "G95"}[p.fanuc])
+	p.perRevolution = true
+	// A controller on the speed needs the feed rate to stay as it is.
+	if _, bySpeed := p.command(schemas.SpeedPort); !bySpeed {
+		p.add("%s", map[bool]string{true: "G99", false: "G95"}[p.fanuc])
+	}
 }
 
 // Dwell stands still.
@@ -216,6 +244,7 @@ func (p *Program) spindle(value float64) string {
 
 // Speed turns the spindle forward, in rpm.
 func (p *Program) Speed(rpm float64) {
+	p.rpm = rpm
 	if text := p.spindle(rpm); p.last['S'] != text {
 		p.add("%sS%s M3", map[Kind]string{Lathe: "G97 "}[p.kind], text)
 		p.last['S'] = text
@@ -224,7 +253,7 @@ func (p *Program) Speed(rpm float64) {
 
 // CuttingSpeed holds one in m/min, up to a cap in rpm.
 func (p *Program) CuttingSpeed(speed, highest float64) {
-	if p.last['S'] = ""; p.inch {
+	if p.last['S'], p.rpm = "", highest; p.inch {
 		speed /= 0.3048
 	}
 	if p.fanuc {
@@ -277,7 +306,7 @@ func (p *Program) Lift(height float64) {
 }
 
 // End stops the spindle and the coolant, and returns the text.
-func (p *Program) End() (string, error) {
+func (p *Program) End(course Course) (string, error) {
 	start := []string{"%"}
 	if p.fanuc {
 		start = append(start, "O0001")
@@ -285,5 +314,10 @@ func (p *Program) End() (string, error) {
 	if p.kind == Lathe {
 		p.add("G97")
 	}
-	return strings.Join(slices.Concat(start, p.head, p.preamble(), p.body, []string{"M5", "M9", "M30", "%", ""}), "\n"), p.err
+	start = slices.Concat(start, p.head, p.preamble())
+	text := strings.Join(slices.Concat(start, p.body, []string{"M5", "M9", "M30", "%", ""}), "\n")
+	if p.control == nil || p.err != nil {
+		return text, p.err
+	}
+	return p.supervise(text, len(start), course)
 }

@@ -13,6 +13,7 @@ import (
 type Arguments struct {
 	SpeedVariation *SpeedVariation `json:"speed_variation" doc:"Varies the spindle speed, to break up chatter. The feed rate stays as it is."`
 	Chart          *Chart          `json:"chart" doc:"Asks for the stability lobes and the best speeds."`
+	AllowChatter   bool            `json:"allow_chatter" doc:"Lets a real run go ahead although chatter is predicted."`
 }
 
 // SpeedVariation is the speed_variation block.

@@ -35,6 +35,8 @@ type Place struct {
 
 // Study is a process, as far as chatter goes.
 type Study struct {
+	// Allowed keeps chatter from forbidding a real run.
+	Allowed bool
 	// Places follow the path, pass by pass. There are none if nothing has a mass.
 	Places []Place
 	Teeth  int

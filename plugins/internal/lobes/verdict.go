@@ -31,7 +31,7 @@ func (s *Study) Judge(call *sdk.Call) (r Results, err error) {
 	}
 	if call.Skip(sheet.Names(r, "chatter")...) {
 		if r.Chatter, err = s.chatters(call); r.Chatter {
-			call.Judge(schemas.Verdict{Name: line.Name, Label: line.Label, Unit: line.Unit, LimitLabel: "depth", AtLeast: true, Severity: schemas.Warning, ForbidsReal: true})
+			call.Judge(schemas.Verdict{Name: line.Name, Label: line.Label, Unit: line.Unit, LimitLabel: "depth", AtLeast: true, Severity: schemas.Warning, ForbidsReal: !s.Allowed})
 		}
 		return r, err
 	}
@@ -66,7 +66,7 @@ func (s *Study) Judge(call *sdk.Call) (r Results, err error) {
 	if line.Value != nil && (worst.chatters || worst.margin() >= 1) {
 		call.Judge(schemas.Verdict{
 			Name: line.Name, Label: line.Label, Unit: line.Unit, Value: new(worst.limit / si.MM), LimitLabel: "depth", Limit: si.In(si.MM, worst.Depth), AtLeast: true,
-			Severity: schemas.Warning, ForbidsReal: true, Cure: s.cure(worst, r),
+			Severity: schemas.Warning, ForbidsReal: !s.Allowed, Cure: s.cure(worst, r),
 		})
 	}
 	return r, nil

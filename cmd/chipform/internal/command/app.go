@@ -76,7 +76,7 @@ func (a *app) root() *cli.Command {
 			&cli.DurationFlag{Name: "plugin-timeout", Usage: "stop a plugin that is silent for this `TIME`", Value: time.Minute, Sources: cli.EnvVars("CHIPFORM_PLUGIN_TIMEOUT")},
 		},
 		Commands: []*cli.Command{
-			a.validateCommand(), a.planCommand(), a.applyCommand(), a.adviseCommand(), a.sweepCommand(), a.optimizeCommand(), a.inspectCommand(), a.fitCommand(),
+			a.validateCommand(), a.planCommand(), a.applyCommand(), a.adviseCommand(), a.sweepCommand(), a.optimizeCommand(), a.inspectCommand(), a.fitCommand(), a.rigCommand(),
 			a.showCommand(), a.outputCommand(), a.runsCommand(), a.exportCommand(),
 			a.describeCommand(), a.graphCommand(), a.fmtCommand(), a.versionCommand(),
 		},

@@ -1,14 +1,11 @@
 package command
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"reflect"
 	"slices"
-	"strings"
 
 	"github.com/urfave/cli/v3"
 
@@ -68,25 +65,35 @@ func (a *app) plan(ctx context.Context, c *cli.Command) {
 
 func (a *app) applyCommand() *cli.Command {
 	return &cli.Command{
-		Name: "apply", Usage: "make one part on the simulator, and keep the record", ArgsUsage: "[PLAN]",
-		Description: "A saved plan needs no approval, and is refused once its spec, variables, data or plugins differ.\n\n" +
-			examples("chipform apply", "chipform apply -auto-approve -seed 7", "chipform apply shaft.plan"),
-		Flags:  slices.Concat(a.variableFlags(), viewFlags(), []cli.Flag{seedFlag(), &cli.BoolFlag{Name: "auto-approve", Usage: "do not ask first"}}),
+		Name: "apply", Usage: "make one part on the simulator or a machine, and keep the record", ArgsUsage: "[PLAN]",
+		Description: "A saved plan needs no approval, and is refused once its spec, variables, data or plugins differ.\nWithout -real, no device is opened.\n\n" +
+			examples("chipform apply", "chipform apply -auto-approve -seed 7", "chipform apply shaft.plan", "chipform apply -real"),
+		Flags:  slices.Concat(a.variableFlags(), viewFlags(), []cli.Flag{seedFlag(), &cli.BoolFlag{Name: "auto-approve", Usage: "do not ask first"}}, realFlags()),
 		Action: a.action(1, a.apply),
 	}
 }
 
 func (a *app) apply(ctx context.Context, c *cli.Command) {
 	request := core.ApplyRequest{Request: a.request(c)}
-	var approved *present.Page
-	switch {
-	case c.Args().Present():
+	if misuse := misuseOfReal(c); misuse != "" {
+		a.fail("Wrong usage", "%s", misuse)
+		return
+	} else if c.Args().Present() {
 		var diagnostics []formats.Diagnostic
 		if request.Saved, diagnostics = core.OpenPlan(c.Args().First()); diagnostics != nil {
 			a.respond(formats.Response{Diagnostics: diagnostics}, nil)
 			return
 		}
-	case c.Bool("auto-approve"):
+	}
+	var approved *present.Page
+	switch {
+	case c.Bool("abandon"):
+		a.abandon(ctx, c)
+		return
+	case c.Bool("real"):
+		a.applyReal(ctx, c, request.Saved)
+		return
+	case request.Saved != nil || c.Bool("auto-approve"):
 	case a.json:
 		a.fail("Not approved", "With -json, apply cannot ask. Add -auto-approve, or apply a saved plan.")
 		return
@@ -126,19 +133,8 @@ func asApproved(c *cli.Command, result *formats.Plan, approved *present.Page) *p
 
 func (a *app) ask(ctx context.Context) error {
 	fmt.Fprint(a.stdout, "\nMake this part on the simulator? Only \"yes\" goes ahead: ")
-	_ = a.stdout.Flush()
-	answers := make(chan string, 1)
-	go func() {
-		line, _ := bufio.NewReader(os.Stdin).ReadString('\n')
-		answers <- line
-	}()
-	defer fmt.Fprintln(a.stdout)
-	select {
-	case <-ctx.Done():
-	case answer := <-answers:
-		if strings.EqualFold(strings.TrimSpace(answer), "yes") {
-			return nil
-		}
+	if _ = a.stdout.Flush(); saysYes(ctx, a.stdout) {
+		return nil
 	}
 	return errors.New(`Nothing was made. Answer "yes", or use -auto-approve in a script.`)
 }

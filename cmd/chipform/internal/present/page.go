@@ -23,8 +23,10 @@ type Page struct {
 	Sections []Section
 	// Comparison sums up the changes since the last run, or is empty.
 	Comparison string
-	Checks     []Check
-	Outputs    []Line
+	// Drift has a sentence for each way in which a part strayed from its plan.
+	Drift   []string
+	Checks  []Check
+	Outputs []Line
 	// Notices are the assumptions that every plan mentions.
 	Notices     []string
 	Assumptions []schemas.Assumption
@@ -52,6 +54,9 @@ func NewPage(plan *formats.Plan, system System) *Page {
 	since := ""
 	if plan.Comparison != nil {
 		since = fmt.Sprintf(" since run %d", plan.Comparison.Run)
+		if plan.Comparison.Mode == formats.Real {
+			since = fmt.Sprintf(" since real run %d", plan.Comparison.Run)
+		}
 		for _, change := range plan.Comparison.Changes {
 			changes[change.Address] = change
 		}
@@ -65,6 +70,7 @@ func NewPage(plan *formats.Plan, system System) *Page {
 			p.Sections = append(p.Sections, Section{Address: address, Change: "- removed" + since})
 		}
 	}
+	p.addDrift(plan.Drift, system)
 	p.addChecks(plan.Checks)
 	for _, name := range slices.Sorted(maps.Keys(plan.Outputs)) {
 		output := plan.Outputs[name]
@@ -145,6 +151,9 @@ func (p *Page) verdict(plan *formats.Plan) string {
 			return subject + " is still running; this is its plan."
 		} else if run.Status != formats.Finished {
 			return fmt.Sprintf("%s is marked %s: %s.", subject, run.Status, strings.TrimSuffix(run.Reason, "."))
+		} else if run.Mode != formats.Simulated {
+			// Nothing has measured the part itself.
+			subject += " has finished. Its plan"
 		}
 	}
 	for _, problem := range p.Problems {

@@ -68,6 +68,10 @@ func (p *Page) addBlock(block formats.Block, changes map[string]formats.Change, 
 		address := assessment.Under(block.Address)
 		p.Sections = append(p.Sections, p.section(address, assessment.Outcome, changes[address].Before, system))
 	}
+	if block.Record != nil {
+		p.Sections = append(p.Sections, recordSection(block.Address, block.Record, system))
+		p.addDrift(block.Record.Drift, system)
+	}
 }
 
 func transition(d formats.Difference, system System) string {
@@ -96,11 +100,9 @@ func (p *Page) section(address string, outcome schemas.Outcome, before []schemas
 		}
 	}
 	for _, f := range figures {
-		row := Row{Label: f.Label, Note: system.Text(f.Note), Sketch: sparkline(outcome.Results[f.Curve])}
+		row := RowOf(f, system)
+		row.Sketch = sparkline(outcome.Results[f.Curve])
 		unit, factor := system.Scale(f.Unit, f.Display)
-		if f.Value != nil {
-			row.Value, row.Unit = units.Format(*f.Value*factor), unit
-		}
 		if at := slices.IndexFunc(before, func(old schemas.Figure) bool { return old.Name == f.Name }); at >= 0 {
 			if old := before[at]; old.Value == nil {
 				row.Note += " (was " + system.Text(old.Note) + ")"

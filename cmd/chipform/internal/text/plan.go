@@ -32,6 +32,9 @@ func (p Printer) Page(page *present.Page, withAssumptions bool) {
 
 // Verdict prints the end of a page.
 func (p Printer) Verdict(page *present.Page) {
+	for _, drift := range page.Drift {
+		p.paragraph("", "~ "+drift, yellow)
+	}
 	if page.Comparison != "" {
 		p.line(cell{text: page.Comparison})
 	}

@@ -212,6 +212,8 @@ type Input struct {
 	//	*Input_Design
 	//	*Input_Assess
 	//	*Input_Answers
+	//	*Input_Simulate
+	//	*Input_Exchange
 	Input         isInput_Input `protobuf_oneof:"input"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -281,6 +283,24 @@ func (x *Input) GetAnswers() *Answers {
 	return nil
 }
 
+func (x *Input) GetSimulate() *SimulateRequest {
+	if x != nil {
+		if x, ok := x.Input.(*Input_Simulate); ok {
+			return x.Simulate
+		}
+	}
+	return nil
+}
+
+func (x *Input) GetExchange() *Exchange {
+	if x != nil {
+		if x, ok := x.Input.(*Input_Exchange); ok {
+			return x.Exchange
+		}
+	}
+	return nil
+}
+
 type isInput_Input interface {
 	isInput_Input()
 }
@@ -297,11 +317,23 @@ type Input_Answers struct {
 	Answers *Answers `protobuf:"bytes,3,opt,name=answers,proto3,oneof"`
 }
 
+type Input_Simulate struct {
+	Simulate *SimulateRequest `protobuf:"bytes,4,opt,name=simulate,proto3,oneof"`
+}
+
+type Input_Exchange struct {
+	Exchange *Exchange `protobuf:"bytes,5,opt,name=exchange,proto3,oneof"`
+}
+
 func (*Input_Design) isInput_Input() {}
 
 func (*Input_Assess) isInput_Input() {}
 
 func (*Input_Answers) isInput_Input() {}
+
+func (*Input_Simulate) isInput_Input() {}
+
+func (*Input_Exchange) isInput_Input() {}
 
 type DesignRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -539,6 +571,7 @@ type ExportRequest struct {
 	Designs       []*Design              `protobuf:"bytes,4,rep,name=designs,proto3" json:"designs,omitempty"`
 	Passed        bool                   `protobuf:"varint,5,opt,name=passed,proto3" json:"passed,omitempty"`
 	Seed          uint64                 `protobuf:"varint,6,opt,name=seed,proto3" json:"seed,omitempty"`
+	Control       *Control               `protobuf:"bytes,7,opt,name=control,proto3" json:"control,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -613,6 +646,13 @@ func (x *ExportRequest) GetSeed() uint64 {
 		return x.Seed
 	}
 	return 0
+}
+
+func (x *ExportRequest) GetControl() *Control {
+	if x != nil {
+		return x.Control
+	}
+	return nil
 }
 
 type AssessRequest struct {
@@ -815,6 +855,7 @@ type Event struct {
 	//	*Event_Progress
 	//	*Event_Samples
 	//	*Event_Questions
+	//	*Event_Exchange
 	Event         isEvent_Event `protobuf_oneof:"event"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -893,6 +934,15 @@ func (x *Event) GetQuestions() *Questions {
 	return nil
 }
 
+func (x *Event) GetExchange() *Exchange {
+	if x != nil {
+		if x, ok := x.Event.(*Event_Exchange); ok {
+			return x.Exchange
+		}
+	}
+	return nil
+}
+
 type isEvent_Event interface {
 	isEvent_Event()
 }
@@ -913,6 +963,10 @@ type Event_Questions struct {
 	Questions *Questions `protobuf:"bytes,4,opt,name=questions,proto3,oneof"`
 }
 
+type Event_Exchange struct {
+	Exchange *Exchange `protobuf:"bytes,5,opt,name=exchange,proto3,oneof"`
+}
+
 func (*Event_Reply) isEvent_Event() {}
 
 func (*Event_Progress) isEvent_Event() {}
@@ -920,6 +974,8 @@ func (*Event_Progress) isEvent_Event() {}
 func (*Event_Samples) isEvent_Event() {}
 
 func (*Event_Questions) isEvent_Event() {}
+
+func (*Event_Exchange) isEvent_Event() {}
 
 type Reply struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -930,6 +986,8 @@ type Reply struct {
 	Answers       []*Answer              `protobuf:"bytes,5,rep,name=answers,proto3" json:"answers,omitempty"`
 	Advice        *Advice                `protobuf:"bytes,6,opt,name=advice,proto3" json:"advice,omitempty"`
 	Text          string                 `protobuf:"bytes,7,opt,name=text,proto3" json:"text,omitempty"`
+	Hardware      *Hardware              `protobuf:"bytes,8,opt,name=hardware,proto3" json:"hardware,omitempty"`
+	Supervision   *Supervision           `protobuf:"bytes,9,opt,name=supervision,proto3" json:"supervision,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1013,6 +1071,72 @@ func (x *Reply) GetText() string {
 	return ""
 }
 
+func (x *Reply) GetHardware() *Hardware {
+	if x != nil {
+		return x.Hardware
+	}
+	return nil
+}
+
+func (x *Reply) GetSupervision() *Supervision {
+	if x != nil {
+		return x.Supervision
+	}
+	return nil
+}
+
+type Exchange struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Program       string                 `protobuf:"bytes,1,opt,name=program,proto3" json:"program,omitempty"`
+	Values        []float64              `protobuf:"fixed64,2,rep,packed,name=values,proto3" json:"values,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Exchange) Reset() {
+	*x = Exchange{}
+	mi := &file_plugin_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Exchange) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Exchange) ProtoMessage() {}
+
+func (x *Exchange) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Exchange.ProtoReflect.Descriptor instead.
+func (*Exchange) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *Exchange) GetProgram() string {
+	if x != nil {
+		return x.Program
+	}
+	return ""
+}
+
+func (x *Exchange) GetValues() []float64 {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
 type Progress struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Fraction      float64                `protobuf:"fixed64,1,opt,name=fraction,proto3" json:"fraction,omitempty"`
@@ -1023,7 +1147,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1035,7 +1159,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1048,7 +1172,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{13}
+	return file_plugin_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Progress) GetFraction() float64 {
@@ -1075,7 +1199,7 @@ type Samples struct {
 
 func (x *Samples) Reset() {
 	*x = Samples{}
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1087,7 +1211,7 @@ func (x *Samples) String() string {
 func (*Samples) ProtoMessage() {}
 
 func (x *Samples) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1100,7 +1224,7 @@ func (x *Samples) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Samples.ProtoReflect.Descriptor instead.
 func (*Samples) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{14}
+	return file_plugin_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Samples) GetColumns() []*Column {
@@ -1127,7 +1251,7 @@ type Column struct {
 
 func (x *Column) Reset() {
 	*x = Column{}
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1139,7 +1263,7 @@ func (x *Column) String() string {
 func (*Column) ProtoMessage() {}
 
 func (x *Column) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1152,7 +1276,7 @@ func (x *Column) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Column.ProtoReflect.Descriptor instead.
 func (*Column) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{15}
+	return file_plugin_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Column) GetName() string {
@@ -1178,7 +1302,7 @@ type Questions struct {
 
 func (x *Questions) Reset() {
 	*x = Questions{}
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1190,7 +1314,7 @@ func (x *Questions) String() string {
 func (*Questions) ProtoMessage() {}
 
 func (x *Questions) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1203,7 +1327,7 @@ func (x *Questions) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Questions.ProtoReflect.Descriptor instead.
 func (*Questions) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{16}
+	return file_plugin_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Questions) GetQuestions() []*Question {
@@ -1222,7 +1346,7 @@ type Answers struct {
 
 func (x *Answers) Reset() {
 	*x = Answers{}
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1234,7 +1358,7 @@ func (x *Answers) String() string {
 func (*Answers) ProtoMessage() {}
 
 func (x *Answers) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1247,7 +1371,7 @@ func (x *Answers) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Answers.ProtoReflect.Descriptor instead.
 func (*Answers) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{17}
+	return file_plugin_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Answers) GetAnswers() []*Answer {
@@ -1268,7 +1392,7 @@ type Manifest struct {
 
 func (x *Manifest) Reset() {
 	*x = Manifest{}
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1280,7 +1404,7 @@ func (x *Manifest) String() string {
 func (*Manifest) ProtoMessage() {}
 
 func (x *Manifest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1293,7 +1417,7 @@ func (x *Manifest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Manifest.ProtoReflect.Descriptor instead.
 func (*Manifest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{18}
+	return file_plugin_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Manifest) GetName() string {
@@ -1333,7 +1457,7 @@ type BlockType struct {
 
 func (x *BlockType) Reset() {
 	*x = BlockType{}
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1345,7 +1469,7 @@ func (x *BlockType) String() string {
 func (*BlockType) ProtoMessage() {}
 
 func (x *BlockType) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1358,7 +1482,7 @@ func (x *BlockType) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BlockType.ProtoReflect.Descriptor instead.
 func (*BlockType) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{19}
+	return file_plugin_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *BlockType) GetKind() string {
@@ -1442,7 +1566,7 @@ type Attribute struct {
 
 func (x *Attribute) Reset() {
 	*x = Attribute{}
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1454,7 +1578,7 @@ func (x *Attribute) String() string {
 func (*Attribute) ProtoMessage() {}
 
 func (x *Attribute) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1467,7 +1591,7 @@ func (x *Attribute) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Attribute.ProtoReflect.Descriptor instead.
 func (*Attribute) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{20}
+	return file_plugin_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Attribute) GetName() string {
@@ -1601,7 +1725,7 @@ type Block struct {
 
 func (x *Block) Reset() {
 	*x = Block{}
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1613,7 +1737,7 @@ func (x *Block) String() string {
 func (*Block) ProtoMessage() {}
 
 func (x *Block) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1626,7 +1750,7 @@ func (x *Block) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Block.ProtoReflect.Descriptor instead.
 func (*Block) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{21}
+	return file_plugin_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Block) GetAddress() string {
@@ -1669,7 +1793,7 @@ type Diagnostic struct {
 
 func (x *Diagnostic) Reset() {
 	*x = Diagnostic{}
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1681,7 +1805,7 @@ func (x *Diagnostic) String() string {
 func (*Diagnostic) ProtoMessage() {}
 
 func (x *Diagnostic) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1694,7 +1818,7 @@ func (x *Diagnostic) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Diagnostic.ProtoReflect.Descriptor instead.
 func (*Diagnostic) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{22}
+	return file_plugin_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Diagnostic) GetSeverity() string {
@@ -1740,7 +1864,7 @@ type Outcome struct {
 
 func (x *Outcome) Reset() {
 	*x = Outcome{}
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1752,7 +1876,7 @@ func (x *Outcome) String() string {
 func (*Outcome) ProtoMessage() {}
 
 func (x *Outcome) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1765,7 +1889,7 @@ func (x *Outcome) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Outcome.ProtoReflect.Descriptor instead.
 func (*Outcome) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{23}
+	return file_plugin_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Outcome) GetTitle() string {
@@ -1832,7 +1956,7 @@ type Figure struct {
 
 func (x *Figure) Reset() {
 	*x = Figure{}
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1844,7 +1968,7 @@ func (x *Figure) String() string {
 func (*Figure) ProtoMessage() {}
 
 func (x *Figure) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1857,7 +1981,7 @@ func (x *Figure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Figure.ProtoReflect.Descriptor instead.
 func (*Figure) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{24}
+	return file_plugin_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Figure) GetName() string {
@@ -1929,7 +2053,7 @@ type Verdict struct {
 
 func (x *Verdict) Reset() {
 	*x = Verdict{}
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1941,7 +2065,7 @@ func (x *Verdict) String() string {
 func (*Verdict) ProtoMessage() {}
 
 func (x *Verdict) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1954,7 +2078,7 @@ func (x *Verdict) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Verdict.ProtoReflect.Descriptor instead.
 func (*Verdict) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{25}
+	return file_plugin_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Verdict) GetName() string {
@@ -2053,7 +2177,7 @@ type Assumption struct {
 
 func (x *Assumption) Reset() {
 	*x = Assumption{}
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2065,7 +2189,7 @@ func (x *Assumption) String() string {
 func (*Assumption) ProtoMessage() {}
 
 func (x *Assumption) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2078,7 +2202,7 @@ func (x *Assumption) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Assumption.ProtoReflect.Descriptor instead.
 func (*Assumption) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{26}
+	return file_plugin_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Assumption) GetName() string {
@@ -2128,7 +2252,7 @@ type Plot struct {
 
 func (x *Plot) Reset() {
 	*x = Plot{}
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2140,7 +2264,7 @@ func (x *Plot) String() string {
 func (*Plot) ProtoMessage() {}
 
 func (x *Plot) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2153,7 +2277,7 @@ func (x *Plot) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Plot.ProtoReflect.Descriptor instead.
 func (*Plot) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{27}
+	return file_plugin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Plot) GetTitle() string {
@@ -2245,7 +2369,7 @@ type Box struct {
 
 func (x *Box) Reset() {
 	*x = Box{}
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2257,7 +2381,7 @@ func (x *Box) String() string {
 func (*Box) ProtoMessage() {}
 
 func (x *Box) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2270,7 +2394,7 @@ func (x *Box) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Box.ProtoReflect.Descriptor instead.
 func (*Box) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{28}
+	return file_plugin_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Box) GetLabel() string {
@@ -2312,7 +2436,7 @@ type Arrow struct {
 
 func (x *Arrow) Reset() {
 	*x = Arrow{}
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2324,7 +2448,7 @@ func (x *Arrow) String() string {
 func (*Arrow) ProtoMessage() {}
 
 func (x *Arrow) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2337,7 +2461,7 @@ func (x *Arrow) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Arrow.ProtoReflect.Descriptor instead.
 func (*Arrow) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{29}
+	return file_plugin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Arrow) GetFrom() int64 {
@@ -2373,7 +2497,7 @@ type Axis struct {
 
 func (x *Axis) Reset() {
 	*x = Axis{}
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2385,7 +2509,7 @@ func (x *Axis) String() string {
 func (*Axis) ProtoMessage() {}
 
 func (x *Axis) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2398,7 +2522,7 @@ func (x *Axis) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Axis.ProtoReflect.Descriptor instead.
 func (*Axis) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{30}
+	return file_plugin_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Axis) GetLabel() string {
@@ -2441,7 +2565,7 @@ type Series struct {
 
 func (x *Series) Reset() {
 	*x = Series{}
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2453,7 +2577,7 @@ func (x *Series) String() string {
 func (*Series) ProtoMessage() {}
 
 func (x *Series) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2466,7 +2590,7 @@ func (x *Series) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Series.ProtoReflect.Descriptor instead.
 func (*Series) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{31}
+	return file_plugin_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *Series) GetLabel() string {
@@ -2508,7 +2632,7 @@ type Mark struct {
 
 func (x *Mark) Reset() {
 	*x = Mark{}
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2520,7 +2644,7 @@ func (x *Mark) String() string {
 func (*Mark) ProtoMessage() {}
 
 func (x *Mark) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2533,7 +2657,7 @@ func (x *Mark) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mark.ProtoReflect.Descriptor instead.
 func (*Mark) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{32}
+	return file_plugin_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *Mark) GetX() float64 {
@@ -2569,7 +2693,7 @@ type Model struct {
 
 func (x *Model) Reset() {
 	*x = Model{}
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2581,7 +2705,7 @@ func (x *Model) String() string {
 func (*Model) ProtoMessage() {}
 
 func (x *Model) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2594,7 +2718,7 @@ func (x *Model) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Model.ProtoReflect.Descriptor instead.
 func (*Model) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{33}
+	return file_plugin_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *Model) GetPlant() *Plant {
@@ -2638,7 +2762,7 @@ type Mode struct {
 
 func (x *Mode) Reset() {
 	*x = Mode{}
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2650,7 +2774,7 @@ func (x *Mode) String() string {
 func (*Mode) ProtoMessage() {}
 
 func (x *Mode) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2663,7 +2787,7 @@ func (x *Mode) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mode.ProtoReflect.Descriptor instead.
 func (*Mode) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{34}
+	return file_plugin_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *Mode) GetName() string {
@@ -2713,7 +2837,7 @@ type Attachment struct {
 
 func (x *Attachment) Reset() {
 	*x = Attachment{}
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2725,7 +2849,7 @@ func (x *Attachment) String() string {
 func (*Attachment) ProtoMessage() {}
 
 func (x *Attachment) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2738,7 +2862,7 @@ func (x *Attachment) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Attachment.ProtoReflect.Descriptor instead.
 func (*Attachment) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{35}
+	return file_plugin_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *Attachment) GetPoint() string {
@@ -2781,7 +2905,7 @@ type Bound struct {
 
 func (x *Bound) Reset() {
 	*x = Bound{}
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2793,7 +2917,7 @@ func (x *Bound) String() string {
 func (*Bound) ProtoMessage() {}
 
 func (x *Bound) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2806,7 +2930,7 @@ func (x *Bound) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bound.ProtoReflect.Descriptor instead.
 func (*Bound) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{36}
+	return file_plugin_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *Bound) GetOutput() string {
@@ -2847,7 +2971,7 @@ type Plant struct {
 
 func (x *Plant) Reset() {
 	*x = Plant{}
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2859,7 +2983,7 @@ func (x *Plant) String() string {
 func (*Plant) ProtoMessage() {}
 
 func (x *Plant) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2872,7 +2996,7 @@ func (x *Plant) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Plant.ProtoReflect.Descriptor instead.
 func (*Plant) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{37}
+	return file_plugin_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Plant) GetInputs() []*Port {
@@ -2899,13 +3023,14 @@ type Port struct {
 	Safe          *float64               `protobuf:"fixed64,6,opt,name=safe,proto3,oneof" json:"safe,omitempty"`
 	MaxAge        float64                `protobuf:"fixed64,7,opt,name=max_age,json=maxAge,proto3" json:"max_age,omitempty"`
 	Additive      bool                   `protobuf:"varint,8,opt,name=additive,proto3" json:"additive,omitempty"`
+	Delay         float64                `protobuf:"fixed64,9,opt,name=delay,proto3" json:"delay,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Port) Reset() {
 	*x = Port{}
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2917,7 +3042,7 @@ func (x *Port) String() string {
 func (*Port) ProtoMessage() {}
 
 func (x *Port) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2930,7 +3055,7 @@ func (x *Port) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Port.ProtoReflect.Descriptor instead.
 func (*Port) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{38}
+	return file_plugin_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *Port) GetName() string {
@@ -2989,6 +3114,13 @@ func (x *Port) GetAdditive() bool {
 	return false
 }
 
+func (x *Port) GetDelay() float64 {
+	if x != nil {
+		return x.Delay
+	}
+	return 0
+}
+
 type Place struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Pass          int64                  `protobuf:"varint,1,opt,name=pass,proto3" json:"pass,omitempty"`
@@ -3000,7 +3132,7 @@ type Place struct {
 
 func (x *Place) Reset() {
 	*x = Place{}
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3012,7 +3144,7 @@ func (x *Place) String() string {
 func (*Place) ProtoMessage() {}
 
 func (x *Place) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3025,7 +3157,7 @@ func (x *Place) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Place.ProtoReflect.Descriptor instead.
 func (*Place) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{39}
+	return file_plugin_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *Place) GetPass() int64 {
@@ -3063,7 +3195,7 @@ type Station struct {
 
 func (x *Station) Reset() {
 	*x = Station{}
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3075,7 +3207,7 @@ func (x *Station) String() string {
 func (*Station) ProtoMessage() {}
 
 func (x *Station) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3088,7 +3220,7 @@ func (x *Station) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Station.ProtoReflect.Descriptor instead.
 func (*Station) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{40}
+	return file_plugin_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *Station) GetPlace() *Place {
@@ -3145,7 +3277,7 @@ type Response struct {
 
 func (x *Response) Reset() {
 	*x = Response{}
-	mi := &file_plugin_proto_msgTypes[41]
+	mi := &file_plugin_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3157,7 +3289,7 @@ func (x *Response) String() string {
 func (*Response) ProtoMessage() {}
 
 func (x *Response) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[41]
+	mi := &file_plugin_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3170,7 +3302,7 @@ func (x *Response) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Response.ProtoReflect.Descriptor instead.
 func (*Response) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{41}
+	return file_plugin_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *Response) GetInput() string {
@@ -3211,7 +3343,7 @@ type Transfer struct {
 
 func (x *Transfer) Reset() {
 	*x = Transfer{}
-	mi := &file_plugin_proto_msgTypes[42]
+	mi := &file_plugin_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3223,7 +3355,7 @@ func (x *Transfer) String() string {
 func (*Transfer) ProtoMessage() {}
 
 func (x *Transfer) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[42]
+	mi := &file_plugin_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3236,7 +3368,7 @@ func (x *Transfer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Transfer.ProtoReflect.Descriptor instead.
 func (*Transfer) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{42}
+	return file_plugin_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *Transfer) GetNumerator() []*Term {
@@ -3263,7 +3395,7 @@ type Term struct {
 
 func (x *Term) Reset() {
 	*x = Term{}
-	mi := &file_plugin_proto_msgTypes[43]
+	mi := &file_plugin_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3275,7 +3407,7 @@ func (x *Term) String() string {
 func (*Term) ProtoMessage() {}
 
 func (x *Term) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[43]
+	mi := &file_plugin_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3288,7 +3420,7 @@ func (x *Term) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Term.ProtoReflect.Descriptor instead.
 func (*Term) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{43}
+	return file_plugin_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *Term) GetDelay() float64 {
@@ -3317,7 +3449,7 @@ type Question struct {
 
 func (x *Question) Reset() {
 	*x = Question{}
-	mi := &file_plugin_proto_msgTypes[44]
+	mi := &file_plugin_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3329,7 +3461,7 @@ func (x *Question) String() string {
 func (*Question) ProtoMessage() {}
 
 func (x *Question) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[44]
+	mi := &file_plugin_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3342,7 +3474,7 @@ func (x *Question) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Question.ProtoReflect.Descriptor instead.
 func (*Question) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{44}
+	return file_plugin_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *Question) GetPlace() *Place {
@@ -3383,7 +3515,7 @@ type Answer struct {
 
 func (x *Answer) Reset() {
 	*x = Answer{}
-	mi := &file_plugin_proto_msgTypes[45]
+	mi := &file_plugin_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3395,7 +3527,7 @@ func (x *Answer) String() string {
 func (*Answer) ProtoMessage() {}
 
 func (x *Answer) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[45]
+	mi := &file_plugin_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3408,7 +3540,7 @@ func (x *Answer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Answer.ProtoReflect.Descriptor instead.
 func (*Answer) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{45}
+	return file_plugin_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *Answer) GetStation() *Station {
@@ -3433,13 +3565,14 @@ type Design struct {
 	Nonlinear     string                 `protobuf:"bytes,4,opt,name=nonlinear,proto3" json:"nonlinear,omitempty"`
 	Summary       string                 `protobuf:"bytes,5,opt,name=summary,proto3" json:"summary,omitempty"`
 	Attachments   []*Attachment          `protobuf:"bytes,6,rep,name=attachments,proto3" json:"attachments,omitempty"`
+	Binding       *Binding               `protobuf:"bytes,7,opt,name=binding,proto3" json:"binding,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Design) Reset() {
 	*x = Design{}
-	mi := &file_plugin_proto_msgTypes[46]
+	mi := &file_plugin_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3451,7 +3584,7 @@ func (x *Design) String() string {
 func (*Design) ProtoMessage() {}
 
 func (x *Design) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[46]
+	mi := &file_plugin_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3464,7 +3597,7 @@ func (x *Design) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Design.ProtoReflect.Descriptor instead.
 func (*Design) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{46}
+	return file_plugin_proto_rawDescGZIP(), []int{47}
 }
 
 func (x *Design) GetAddress() string {
@@ -3509,6 +3642,13 @@ func (x *Design) GetAttachments() []*Attachment {
 	return nil
 }
 
+func (x *Design) GetBinding() *Binding {
+	if x != nil {
+		return x.Binding
+	}
+	return nil
+}
+
 type Program struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
@@ -3516,13 +3656,14 @@ type Program struct {
 	Inputs        []*Port                `protobuf:"bytes,3,rep,name=inputs,proto3" json:"inputs,omitempty"`
 	Outputs       []*Port                `protobuf:"bytes,4,rep,name=outputs,proto3" json:"outputs,omitempty"`
 	Nodes         []*Node                `protobuf:"bytes,5,rep,name=nodes,proto3" json:"nodes,omitempty"`
+	Stepped       bool                   `protobuf:"varint,6,opt,name=stepped,proto3" json:"stepped,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Program) Reset() {
 	*x = Program{}
-	mi := &file_plugin_proto_msgTypes[47]
+	mi := &file_plugin_proto_msgTypes[48]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3534,7 +3675,7 @@ func (x *Program) String() string {
 func (*Program) ProtoMessage() {}
 
 func (x *Program) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[47]
+	mi := &file_plugin_proto_msgTypes[48]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3547,7 +3688,7 @@ func (x *Program) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Program.ProtoReflect.Descriptor instead.
 func (*Program) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{47}
+	return file_plugin_proto_rawDescGZIP(), []int{48}
 }
 
 func (x *Program) GetName() string {
@@ -3585,6 +3726,13 @@ func (x *Program) GetNodes() []*Node {
 	return nil
 }
 
+func (x *Program) GetStepped() bool {
+	if x != nil {
+		return x.Stepped
+	}
+	return false
+}
+
 type Node struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
@@ -3603,7 +3751,7 @@ type Node struct {
 
 func (x *Node) Reset() {
 	*x = Node{}
-	mi := &file_plugin_proto_msgTypes[48]
+	mi := &file_plugin_proto_msgTypes[49]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3615,7 +3763,7 @@ func (x *Node) String() string {
 func (*Node) ProtoMessage() {}
 
 func (x *Node) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[48]
+	mi := &file_plugin_proto_msgTypes[49]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3628,7 +3776,7 @@ func (x *Node) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Node.ProtoReflect.Descriptor instead.
 func (*Node) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{48}
+	return file_plugin_proto_rawDescGZIP(), []int{49}
 }
 
 func (x *Node) GetName() string {
@@ -3712,7 +3860,7 @@ type Advice struct {
 
 func (x *Advice) Reset() {
 	*x = Advice{}
-	mi := &file_plugin_proto_msgTypes[49]
+	mi := &file_plugin_proto_msgTypes[50]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3724,7 +3872,7 @@ func (x *Advice) String() string {
 func (*Advice) ProtoMessage() {}
 
 func (x *Advice) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[49]
+	mi := &file_plugin_proto_msgTypes[50]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3737,7 +3885,7 @@ func (x *Advice) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Advice.ProtoReflect.Descriptor instead.
 func (*Advice) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{49}
+	return file_plugin_proto_rawDescGZIP(), []int{50}
 }
 
 func (x *Advice) GetRemedies() []*Remedy {
@@ -3772,7 +3920,7 @@ type Remedy struct {
 
 func (x *Remedy) Reset() {
 	*x = Remedy{}
-	mi := &file_plugin_proto_msgTypes[50]
+	mi := &file_plugin_proto_msgTypes[51]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3784,7 +3932,7 @@ func (x *Remedy) String() string {
 func (*Remedy) ProtoMessage() {}
 
 func (x *Remedy) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[50]
+	mi := &file_plugin_proto_msgTypes[51]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3797,7 +3945,7 @@ func (x *Remedy) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Remedy.ProtoReflect.Descriptor instead.
 func (*Remedy) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{50}
+	return file_plugin_proto_rawDescGZIP(), []int{51}
 }
 
 func (x *Remedy) GetName() string {
@@ -3831,7 +3979,7 @@ type Try struct {
 
 func (x *Try) Reset() {
 	*x = Try{}
-	mi := &file_plugin_proto_msgTypes[51]
+	mi := &file_plugin_proto_msgTypes[52]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3843,7 +3991,7 @@ func (x *Try) String() string {
 func (*Try) ProtoMessage() {}
 
 func (x *Try) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[51]
+	mi := &file_plugin_proto_msgTypes[52]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3856,7 +4004,7 @@ func (x *Try) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Try.ProtoReflect.Descriptor instead.
 func (*Try) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{51}
+	return file_plugin_proto_rawDescGZIP(), []int{52}
 }
 
 func (x *Try) GetTitle() string {
@@ -3884,7 +4032,7 @@ type Edit struct {
 
 func (x *Edit) Reset() {
 	*x = Edit{}
-	mi := &file_plugin_proto_msgTypes[52]
+	mi := &file_plugin_proto_msgTypes[53]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3896,7 +4044,7 @@ func (x *Edit) String() string {
 func (*Edit) ProtoMessage() {}
 
 func (x *Edit) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[52]
+	mi := &file_plugin_proto_msgTypes[53]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3909,7 +4057,7 @@ func (x *Edit) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Edit.ProtoReflect.Descriptor instead.
 func (*Edit) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{52}
+	return file_plugin_proto_rawDescGZIP(), []int{53}
 }
 
 func (x *Edit) GetAction() string {
@@ -3933,6 +4081,622 @@ func (x *Edit) GetHcl() string {
 	return ""
 }
 
+type Hardware struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Channels      *Plant                 `protobuf:"bytes,1,opt,name=channels,proto3" json:"channels,omitempty"`
+	Period        float64                `protobuf:"fixed64,2,opt,name=period,proto3" json:"period,omitempty"`
+	Watchdog      float64                `protobuf:"fixed64,3,opt,name=watchdog,proto3" json:"watchdog,omitempty"`
+	RunsPrograms  bool                   `protobuf:"varint,4,opt,name=runs_programs,json=runsPrograms,proto3" json:"runs_programs,omitempty"`
+	Recorded      bool                   `protobuf:"varint,5,opt,name=recorded,proto3" json:"recorded,omitempty"`
+	Emulated      bool                   `protobuf:"varint,6,opt,name=emulated,proto3" json:"emulated,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Hardware) Reset() {
+	*x = Hardware{}
+	mi := &file_plugin_proto_msgTypes[54]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Hardware) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Hardware) ProtoMessage() {}
+
+func (x *Hardware) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[54]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Hardware.ProtoReflect.Descriptor instead.
+func (*Hardware) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{54}
+}
+
+func (x *Hardware) GetChannels() *Plant {
+	if x != nil {
+		return x.Channels
+	}
+	return nil
+}
+
+func (x *Hardware) GetPeriod() float64 {
+	if x != nil {
+		return x.Period
+	}
+	return 0
+}
+
+func (x *Hardware) GetWatchdog() float64 {
+	if x != nil {
+		return x.Watchdog
+	}
+	return 0
+}
+
+func (x *Hardware) GetRunsPrograms() bool {
+	if x != nil {
+		return x.RunsPrograms
+	}
+	return false
+}
+
+func (x *Hardware) GetRecorded() bool {
+	if x != nil {
+		return x.Recorded
+	}
+	return false
+}
+
+func (x *Hardware) GetEmulated() bool {
+	if x != nil {
+		return x.Emulated
+	}
+	return false
+}
+
+type Binding struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Channel       string                 `protobuf:"bytes,1,opt,name=channel,proto3" json:"channel,omitempty"`
+	Idle          float64                `protobuf:"fixed64,2,opt,name=idle,proto3" json:"idle,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Binding) Reset() {
+	*x = Binding{}
+	mi := &file_plugin_proto_msgTypes[55]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Binding) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Binding) ProtoMessage() {}
+
+func (x *Binding) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[55]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Binding.ProtoReflect.Descriptor instead.
+func (*Binding) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{55}
+}
+
+func (x *Binding) GetChannel() string {
+	if x != nil {
+		return x.Channel
+	}
+	return ""
+}
+
+func (x *Binding) GetIdle() float64 {
+	if x != nil {
+		return x.Idle
+	}
+	return 0
+}
+
+type Order struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Action        string                 `protobuf:"bytes,1,opt,name=action,proto3" json:"action,omitempty"`
+	Opening       *Opening               `protobuf:"bytes,2,opt,name=opening,proto3" json:"opening,omitempty"`
+	Time          float64                `protobuf:"fixed64,3,opt,name=time,proto3" json:"time,omitempty"`
+	Values        []float64              `protobuf:"fixed64,4,rep,packed,name=values,proto3" json:"values,omitempty"`
+	Moves         map[string]float64     `protobuf:"bytes,5,rep,name=moves,proto3" json:"moves,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Order) Reset() {
+	*x = Order{}
+	mi := &file_plugin_proto_msgTypes[56]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Order) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Order) ProtoMessage() {}
+
+func (x *Order) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[56]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Order.ProtoReflect.Descriptor instead.
+func (*Order) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{56}
+}
+
+func (x *Order) GetAction() string {
+	if x != nil {
+		return x.Action
+	}
+	return ""
+}
+
+func (x *Order) GetOpening() *Opening {
+	if x != nil {
+		return x.Opening
+	}
+	return nil
+}
+
+func (x *Order) GetTime() float64 {
+	if x != nil {
+		return x.Time
+	}
+	return 0
+}
+
+func (x *Order) GetValues() []float64 {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
+func (x *Order) GetMoves() map[string]float64 {
+	if x != nil {
+		return x.Moves
+	}
+	return nil
+}
+
+type Opening struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Block         *Block                 `protobuf:"bytes,1,opt,name=block,proto3" json:"block,omitempty"`
+	Purpose       string                 `protobuf:"bytes,2,opt,name=purpose,proto3" json:"purpose,omitempty"`
+	Writes        []string               `protobuf:"bytes,3,rep,name=writes,proto3" json:"writes,omitempty"`
+	Program       string                 `protobuf:"bytes,4,opt,name=program,proto3" json:"program,omitempty"`
+	Listen        string                 `protobuf:"bytes,5,opt,name=listen,proto3" json:"listen,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Opening) Reset() {
+	*x = Opening{}
+	mi := &file_plugin_proto_msgTypes[57]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Opening) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Opening) ProtoMessage() {}
+
+func (x *Opening) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[57]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Opening.ProtoReflect.Descriptor instead.
+func (*Opening) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{57}
+}
+
+func (x *Opening) GetBlock() *Block {
+	if x != nil {
+		return x.Block
+	}
+	return nil
+}
+
+func (x *Opening) GetPurpose() string {
+	if x != nil {
+		return x.Purpose
+	}
+	return ""
+}
+
+func (x *Opening) GetWrites() []string {
+	if x != nil {
+		return x.Writes
+	}
+	return nil
+}
+
+func (x *Opening) GetProgram() string {
+	if x != nil {
+		return x.Program
+	}
+	return ""
+}
+
+func (x *Opening) GetListen() string {
+	if x != nil {
+		return x.Listen
+	}
+	return ""
+}
+
+type Report struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Values        []float64              `protobuf:"fixed64,1,rep,packed,name=values,proto3" json:"values,omitempty"`
+	Ages          []float64              `protobuf:"fixed64,2,rep,packed,name=ages,proto3" json:"ages,omitempty"`
+	Fault         string                 `protobuf:"bytes,3,opt,name=fault,proto3" json:"fault,omitempty"`
+	Note          string                 `protobuf:"bytes,4,opt,name=note,proto3" json:"note,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Report) Reset() {
+	*x = Report{}
+	mi := &file_plugin_proto_msgTypes[58]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Report) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Report) ProtoMessage() {}
+
+func (x *Report) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[58]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Report.ProtoReflect.Descriptor instead.
+func (*Report) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{58}
+}
+
+func (x *Report) GetValues() []float64 {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
+func (x *Report) GetAges() []float64 {
+	if x != nil {
+		return x.Ages
+	}
+	return nil
+}
+
+func (x *Report) GetFault() string {
+	if x != nil {
+		return x.Fault
+	}
+	return ""
+}
+
+func (x *Report) GetNote() string {
+	if x != nil {
+		return x.Note
+	}
+	return ""
+}
+
+type Control struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Address       string                 `protobuf:"bytes,1,opt,name=address,proto3" json:"address,omitempty"`
+	Hardware      *Hardware              `protobuf:"bytes,2,opt,name=hardware,proto3" json:"hardware,omitempty"`
+	Observing     bool                   `protobuf:"varint,3,opt,name=observing,proto3" json:"observing,omitempty"`
+	Commands      []*Port                `protobuf:"bytes,4,rep,name=commands,proto3" json:"commands,omitempty"`
+	Model         *Model                 `protobuf:"bytes,5,opt,name=model,proto3" json:"model,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Control) Reset() {
+	*x = Control{}
+	mi := &file_plugin_proto_msgTypes[59]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Control) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Control) ProtoMessage() {}
+
+func (x *Control) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[59]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Control.ProtoReflect.Descriptor instead.
+func (*Control) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{59}
+}
+
+func (x *Control) GetAddress() string {
+	if x != nil {
+		return x.Address
+	}
+	return ""
+}
+
+func (x *Control) GetHardware() *Hardware {
+	if x != nil {
+		return x.Hardware
+	}
+	return nil
+}
+
+func (x *Control) GetObserving() bool {
+	if x != nil {
+		return x.Observing
+	}
+	return false
+}
+
+func (x *Control) GetCommands() []*Port {
+	if x != nil {
+		return x.Commands
+	}
+	return nil
+}
+
+func (x *Control) GetModel() *Model {
+	if x != nil {
+		return x.Model
+	}
+	return nil
+}
+
+type Supervision struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Sense         *Program               `protobuf:"bytes,1,opt,name=sense,proto3" json:"sense,omitempty"`
+	Drive         *Program               `protobuf:"bytes,2,opt,name=drive,proto3" json:"drive,omitempty"`
+	Along         string                 `protobuf:"bytes,3,opt,name=along,proto3" json:"along,omitempty"`
+	Slope         float64                `protobuf:"fixed64,4,opt,name=slope,proto3" json:"slope,omitempty"`
+	Retract       map[string]float64     `protobuf:"bytes,5,rep,name=retract,proto3" json:"retract,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"`
+	SetUp         string                 `protobuf:"bytes,6,opt,name=set_up,json=setUp,proto3" json:"set_up,omitempty"`
+	Suspects      []*Suspect             `protobuf:"bytes,7,rep,name=suspects,proto3" json:"suspects,omitempty"`
+	Obstacles     []string               `protobuf:"bytes,8,rep,name=obstacles,proto3" json:"obstacles,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Supervision) Reset() {
+	*x = Supervision{}
+	mi := &file_plugin_proto_msgTypes[60]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Supervision) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Supervision) ProtoMessage() {}
+
+func (x *Supervision) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[60]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Supervision.ProtoReflect.Descriptor instead.
+func (*Supervision) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{60}
+}
+
+func (x *Supervision) GetSense() *Program {
+	if x != nil {
+		return x.Sense
+	}
+	return nil
+}
+
+func (x *Supervision) GetDrive() *Program {
+	if x != nil {
+		return x.Drive
+	}
+	return nil
+}
+
+func (x *Supervision) GetAlong() string {
+	if x != nil {
+		return x.Along
+	}
+	return ""
+}
+
+func (x *Supervision) GetSlope() float64 {
+	if x != nil {
+		return x.Slope
+	}
+	return 0
+}
+
+func (x *Supervision) GetRetract() map[string]float64 {
+	if x != nil {
+		return x.Retract
+	}
+	return nil
+}
+
+func (x *Supervision) GetSetUp() string {
+	if x != nil {
+		return x.SetUp
+	}
+	return ""
+}
+
+func (x *Supervision) GetSuspects() []*Suspect {
+	if x != nil {
+		return x.Suspects
+	}
+	return nil
+}
+
+func (x *Supervision) GetObstacles() []string {
+	if x != nil {
+		return x.Obstacles
+	}
+	return nil
+}
+
+type Suspect struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Outputs       []string               `protobuf:"bytes,1,rep,name=outputs,proto3" json:"outputs,omitempty"`
+	Parameter     string                 `protobuf:"bytes,2,opt,name=parameter,proto3" json:"parameter,omitempty"`
+	Value         *float64               `protobuf:"fixed64,3,opt,name=value,proto3,oneof" json:"value,omitempty"`
+	Unit          string                 `protobuf:"bytes,4,opt,name=unit,proto3" json:"unit,omitempty"`
+	Local         string                 `protobuf:"bytes,5,opt,name=local,proto3" json:"local,omitempty"`
+	Growing       string                 `protobuf:"bytes,6,opt,name=growing,proto3" json:"growing,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Suspect) Reset() {
+	*x = Suspect{}
+	mi := &file_plugin_proto_msgTypes[61]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Suspect) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Suspect) ProtoMessage() {}
+
+func (x *Suspect) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[61]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Suspect.ProtoReflect.Descriptor instead.
+func (*Suspect) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{61}
+}
+
+func (x *Suspect) GetOutputs() []string {
+	if x != nil {
+		return x.Outputs
+	}
+	return nil
+}
+
+func (x *Suspect) GetParameter() string {
+	if x != nil {
+		return x.Parameter
+	}
+	return ""
+}
+
+func (x *Suspect) GetValue() float64 {
+	if x != nil && x.Value != nil {
+		return *x.Value
+	}
+	return 0
+}
+
+func (x *Suspect) GetUnit() string {
+	if x != nil {
+		return x.Unit
+	}
+	return ""
+}
+
+func (x *Suspect) GetLocal() string {
+	if x != nil {
+		return x.Local
+	}
+	return ""
+}
+
+func (x *Suspect) GetGrowing() string {
+	if x != nil {
+		return x.Growing
+	}
+	return ""
+}
+
 var File_plugin_proto protoreflect.FileDescriptor
 
 const file_plugin_proto_rawDesc = "" +
@@ -3946,11 +4710,13 @@ const file_plugin_proto_rawDesc = "" +
 	"\bstations\x18\x02 \x01(\bR\bstations\"\x7f\n" +
 	"\fProbeRequest\x123\n" +
 	"\aprocess\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\aprocess\x12:\n" +
-	"\tquestions\x18\x02 \x03(\v2\x1c.chipform.plugin.v1.QuestionR\tquestions\"\xc3\x01\n" +
+	"\tquestions\x18\x02 \x03(\v2\x1c.chipform.plugin.v1.QuestionR\tquestions\"\xc2\x02\n" +
 	"\x05Input\x12;\n" +
 	"\x06design\x18\x01 \x01(\v2!.chipform.plugin.v1.DesignRequestH\x00R\x06design\x12;\n" +
 	"\x06assess\x18\x02 \x01(\v2!.chipform.plugin.v1.AssessRequestH\x00R\x06assess\x127\n" +
-	"\aanswers\x18\x03 \x01(\v2\x1b.chipform.plugin.v1.AnswersH\x00R\aanswersB\a\n" +
+	"\aanswers\x18\x03 \x01(\v2\x1b.chipform.plugin.v1.AnswersH\x00R\aanswers\x12A\n" +
+	"\bsimulate\x18\x04 \x01(\v2#.chipform.plugin.v1.SimulateRequestH\x00R\bsimulate\x12:\n" +
+	"\bexchange\x18\x05 \x01(\v2\x1c.chipform.plugin.v1.ExchangeH\x00R\bexchangeB\a\n" +
 	"\x05input\"\xf0\x01\n" +
 	"\rDesignRequest\x12/\n" +
 	"\x05block\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\x05block\x123\n" +
@@ -3969,14 +4735,15 @@ const file_plugin_proto_rawDesc = "" +
 	"\x06unread\x18\b \x03(\tR\x06unread\"{\n" +
 	"\rAdviseRequest\x123\n" +
 	"\aprocess\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\aprocess\x125\n" +
-	"\aoutcome\x18\x02 \x01(\v2\x1b.chipform.plugin.v1.OutcomeR\aoutcome\"\xc4\x02\n" +
+	"\aoutcome\x18\x02 \x01(\v2\x1b.chipform.plugin.v1.OutcomeR\aoutcome\"\xfb\x02\n" +
 	"\rExportRequest\x123\n" +
 	"\aprocess\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\aprocess\x12\x16\n" +
 	"\x06format\x18\x02 \x01(\tR\x06format\x12H\n" +
 	"\aoptions\x18\x03 \x03(\v2..chipform.plugin.v1.ExportRequest.OptionsEntryR\aoptions\x124\n" +
 	"\adesigns\x18\x04 \x03(\v2\x1a.chipform.plugin.v1.DesignR\adesigns\x12\x16\n" +
 	"\x06passed\x18\x05 \x01(\bR\x06passed\x12\x12\n" +
-	"\x04seed\x18\x06 \x01(\x04R\x04seed\x1a:\n" +
+	"\x04seed\x18\x06 \x01(\x04R\x04seed\x125\n" +
+	"\acontrol\x18\a \x01(\v2\x1b.chipform.plugin.v1.ControlR\acontrol\x1a:\n" +
 	"\fOptionsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\xd2\x03\n" +
@@ -4001,13 +4768,14 @@ const file_plugin_proto_rawDesc = "" +
 	"\x03max\x18\x04 \x03(\x01R\x03max\x12\x12\n" +
 	"\x04mean\x18\x05 \x03(\x01R\x04mean\x12\x1f\n" +
 	"\vmean_square\x18\x06 \x03(\x01R\n" +
-	"meanSquare\"\xf7\x01\n" +
+	"meanSquare\"\xb3\x02\n" +
 	"\x05Event\x121\n" +
 	"\x05reply\x18\x01 \x01(\v2\x19.chipform.plugin.v1.ReplyH\x00R\x05reply\x12:\n" +
 	"\bprogress\x18\x02 \x01(\v2\x1c.chipform.plugin.v1.ProgressH\x00R\bprogress\x127\n" +
 	"\asamples\x18\x03 \x01(\v2\x1b.chipform.plugin.v1.SamplesH\x00R\asamples\x12=\n" +
-	"\tquestions\x18\x04 \x01(\v2\x1d.chipform.plugin.v1.QuestionsH\x00R\tquestionsB\a\n" +
-	"\x05event\"\xe3\x02\n" +
+	"\tquestions\x18\x04 \x01(\v2\x1d.chipform.plugin.v1.QuestionsH\x00R\tquestions\x12:\n" +
+	"\bexchange\x18\x05 \x01(\v2\x1c.chipform.plugin.v1.ExchangeH\x00R\bexchangeB\a\n" +
+	"\x05event\"\xe0\x03\n" +
 	"\x05Reply\x12@\n" +
 	"\vdiagnostics\x18\x01 \x03(\v2\x1e.chipform.plugin.v1.DiagnosticR\vdiagnostics\x125\n" +
 	"\aoutcome\x18\x02 \x01(\v2\x1b.chipform.plugin.v1.OutcomeR\aoutcome\x12/\n" +
@@ -4015,7 +4783,12 @@ const file_plugin_proto_rawDesc = "" +
 	"\x06design\x18\x04 \x01(\v2\x1a.chipform.plugin.v1.DesignR\x06design\x124\n" +
 	"\aanswers\x18\x05 \x03(\v2\x1a.chipform.plugin.v1.AnswerR\aanswers\x122\n" +
 	"\x06advice\x18\x06 \x01(\v2\x1a.chipform.plugin.v1.AdviceR\x06advice\x12\x12\n" +
-	"\x04text\x18\a \x01(\tR\x04text\"<\n" +
+	"\x04text\x18\a \x01(\tR\x04text\x128\n" +
+	"\bhardware\x18\b \x01(\v2\x1c.chipform.plugin.v1.HardwareR\bhardware\x12A\n" +
+	"\vsupervision\x18\t \x01(\v2\x1f.chipform.plugin.v1.SupervisionR\vsupervision\"<\n" +
+	"\bExchange\x12\x18\n" +
+	"\aprogram\x18\x01 \x01(\tR\aprogram\x12\x16\n" +
+	"\x06values\x18\x02 \x03(\x01R\x06values\"<\n" +
 	"\bProgress\x12\x1a\n" +
 	"\bfraction\x18\x01 \x01(\x01R\bfraction\x12\x14\n" +
 	"\x05stage\x18\x02 \x01(\tR\x05stage\"W\n" +
@@ -4188,7 +4961,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\x06reason\x18\x04 \x01(\tR\x06reason\"m\n" +
 	"\x05Plant\x120\n" +
 	"\x06inputs\x18\x01 \x03(\v2\x18.chipform.plugin.v1.PortR\x06inputs\x122\n" +
-	"\aoutputs\x18\x02 \x03(\v2\x18.chipform.plugin.v1.PortR\aoutputs\"\xe5\x01\n" +
+	"\aoutputs\x18\x02 \x03(\v2\x18.chipform.plugin.v1.PortR\aoutputs\"\xfb\x01\n" +
 	"\x04Port\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
 	"\x04unit\x18\x02 \x01(\tR\x04unit\x12 \n" +
@@ -4197,7 +4970,8 @@ const file_plugin_proto_rawDesc = "" +
 	"\x03max\x18\x05 \x01(\x01H\x01R\x03max\x88\x01\x01\x12\x17\n" +
 	"\x04safe\x18\x06 \x01(\x01H\x02R\x04safe\x88\x01\x01\x12\x17\n" +
 	"\amax_age\x18\a \x01(\x01R\x06maxAge\x12\x1a\n" +
-	"\badditive\x18\b \x01(\bR\badditiveB\x06\n" +
+	"\badditive\x18\b \x01(\bR\badditive\x12\x14\n" +
+	"\x05delay\x18\t \x01(\x01R\x05delayB\x06\n" +
 	"\x04_minB\x06\n" +
 	"\x04_maxB\a\n" +
 	"\x05_safe\"O\n" +
@@ -4244,20 +5018,22 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"W\n" +
 	"\x06Answer\x125\n" +
 	"\astation\x18\x01 \x01(\v2\x1b.chipform.plugin.v1.StationR\astation\x12\x16\n" +
-	"\x06reason\x18\x02 \x01(\tR\x06reason\"\x89\x02\n" +
+	"\x06reason\x18\x02 \x01(\tR\x06reason\"\xc0\x02\n" +
 	"\x06Design\x12\x18\n" +
 	"\aaddress\x18\x01 \x01(\tR\aaddress\x125\n" +
 	"\aprogram\x18\x02 \x01(\v2\x1b.chipform.plugin.v1.ProgramR\aprogram\x124\n" +
 	"\x06linear\x18\x03 \x03(\v2\x1c.chipform.plugin.v1.ResponseR\x06linear\x12\x1c\n" +
 	"\tnonlinear\x18\x04 \x01(\tR\tnonlinear\x12\x18\n" +
 	"\asummary\x18\x05 \x01(\tR\asummary\x12@\n" +
-	"\vattachments\x18\x06 \x03(\v2\x1e.chipform.plugin.v1.AttachmentR\vattachments\"\xcb\x01\n" +
+	"\vattachments\x18\x06 \x03(\v2\x1e.chipform.plugin.v1.AttachmentR\vattachments\x125\n" +
+	"\abinding\x18\a \x01(\v2\x1b.chipform.plugin.v1.BindingR\abinding\"\xe5\x01\n" +
 	"\aProgram\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
 	"\x06period\x18\x02 \x01(\x01R\x06period\x120\n" +
 	"\x06inputs\x18\x03 \x03(\v2\x18.chipform.plugin.v1.PortR\x06inputs\x122\n" +
 	"\aoutputs\x18\x04 \x03(\v2\x18.chipform.plugin.v1.PortR\aoutputs\x12.\n" +
-	"\x05nodes\x18\x05 \x03(\v2\x18.chipform.plugin.v1.NodeR\x05nodes\"\x93\x02\n" +
+	"\x05nodes\x18\x05 \x03(\v2\x18.chipform.plugin.v1.NodeR\x05nodes\x12\x18\n" +
+	"\astepped\x18\x06 \x01(\bR\astepped\"\x93\x02\n" +
 	"\x04Node\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x0e\n" +
 	"\x02op\x18\x02 \x01(\tR\x02op\x12\x0e\n" +
@@ -4287,7 +5063,64 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04Edit\x12\x16\n" +
 	"\x06action\x18\x01 \x01(\tR\x06action\x12\x12\n" +
 	"\x04path\x18\x02 \x01(\tR\x04path\x12\x10\n" +
-	"\x03hcl\x18\x03 \x01(\tR\x03hcl2\x9f\x05\n" +
+	"\x03hcl\x18\x03 \x01(\tR\x03hcl\"\xd2\x01\n" +
+	"\bHardware\x125\n" +
+	"\bchannels\x18\x01 \x01(\v2\x19.chipform.plugin.v1.PlantR\bchannels\x12\x16\n" +
+	"\x06period\x18\x02 \x01(\x01R\x06period\x12\x1a\n" +
+	"\bwatchdog\x18\x03 \x01(\x01R\bwatchdog\x12#\n" +
+	"\rruns_programs\x18\x04 \x01(\bR\frunsPrograms\x12\x1a\n" +
+	"\brecorded\x18\x05 \x01(\bR\brecorded\x12\x1a\n" +
+	"\bemulated\x18\x06 \x01(\bR\bemulated\"7\n" +
+	"\aBinding\x12\x18\n" +
+	"\achannel\x18\x01 \x01(\tR\achannel\x12\x12\n" +
+	"\x04idle\x18\x02 \x01(\x01R\x04idle\"\xf8\x01\n" +
+	"\x05Order\x12\x16\n" +
+	"\x06action\x18\x01 \x01(\tR\x06action\x125\n" +
+	"\aopening\x18\x02 \x01(\v2\x1b.chipform.plugin.v1.OpeningR\aopening\x12\x12\n" +
+	"\x04time\x18\x03 \x01(\x01R\x04time\x12\x16\n" +
+	"\x06values\x18\x04 \x03(\x01R\x06values\x12:\n" +
+	"\x05moves\x18\x05 \x03(\v2$.chipform.plugin.v1.Order.MovesEntryR\x05moves\x1a8\n" +
+	"\n" +
+	"MovesEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"\x9e\x01\n" +
+	"\aOpening\x12/\n" +
+	"\x05block\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\x05block\x12\x18\n" +
+	"\apurpose\x18\x02 \x01(\tR\apurpose\x12\x16\n" +
+	"\x06writes\x18\x03 \x03(\tR\x06writes\x12\x18\n" +
+	"\aprogram\x18\x04 \x01(\tR\aprogram\x12\x16\n" +
+	"\x06listen\x18\x05 \x01(\tR\x06listen\"^\n" +
+	"\x06Report\x12\x16\n" +
+	"\x06values\x18\x01 \x03(\x01R\x06values\x12\x12\n" +
+	"\x04ages\x18\x02 \x03(\x01R\x04ages\x12\x14\n" +
+	"\x05fault\x18\x03 \x01(\tR\x05fault\x12\x12\n" +
+	"\x04note\x18\x04 \x01(\tR\x04note\"\xe2\x01\n" +
+	"\aControl\x12\x18\n" +
+	"\aaddress\x18\x01 \x01(\tR\aaddress\x128\n" +
+	"\bhardware\x18\x02 \x01(\v2\x1c.chipform.plugin.v1.HardwareR\bhardware\x12\x1c\n" +
+	"\tobserving\x18\x03 \x01(\bR\tobserving\x124\n" +
+	"\bcommands\x18\x04 \x03(\v2\x18.chipform.plugin.v1.PortR\bcommands\x12/\n" +
+	"\x05model\x18\x05 \x01(\v2\x19.chipform.plugin.v1.ModelR\x05model\"\x91\x03\n" +
+	"\vSupervision\x121\n" +
+	"\x05sense\x18\x01 \x01(\v2\x1b.chipform.plugin.v1.ProgramR\x05sense\x121\n" +
+	"\x05drive\x18\x02 \x01(\v2\x1b.chipform.plugin.v1.ProgramR\x05drive\x12\x14\n" +
+	"\x05along\x18\x03 \x01(\tR\x05along\x12\x14\n" +
+	"\x05slope\x18\x04 \x01(\x01R\x05slope\x12F\n" +
+	"\aretract\x18\x05 \x03(\v2,.chipform.plugin.v1.Supervision.RetractEntryR\aretract\x12\x15\n" +
+	"\x06set_up\x18\x06 \x01(\tR\x05setUp\x127\n" +
+	"\bsuspects\x18\a \x03(\v2\x1b.chipform.plugin.v1.SuspectR\bsuspects\x12\x1c\n" +
+	"\tobstacles\x18\b \x03(\tR\tobstacles\x1a:\n" +
+	"\fRetractEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"\xaa\x01\n" +
+	"\aSuspect\x12\x18\n" +
+	"\aoutputs\x18\x01 \x03(\tR\aoutputs\x12\x1c\n" +
+	"\tparameter\x18\x02 \x01(\tR\tparameter\x12\x19\n" +
+	"\x05value\x18\x03 \x01(\x01H\x00R\x05value\x88\x01\x01\x12\x12\n" +
+	"\x04unit\x18\x04 \x01(\tR\x04unit\x12\x14\n" +
+	"\x05local\x18\x05 \x01(\tR\x05local\x12\x18\n" +
+	"\agrowing\x18\x06 \x01(\tR\agrowingB\b\n" +
+	"\x06_value2\xa7\x06\n" +
 	"\x06Plugin\x12M\n" +
 	"\bDescribe\x12#.chipform.plugin.v1.DescribeRequest\x1a\x1c.chipform.plugin.v1.Manifest\x12L\n" +
 	"\bEvaluate\x12#.chipform.plugin.v1.EvaluateRequest\x1a\x19.chipform.plugin.v1.Event0\x01\x12F\n" +
@@ -4297,7 +5130,9 @@ const file_plugin_proto_rawDesc = "" +
 	"\bSimulate\x12#.chipform.plugin.v1.SimulateRequest\x1a\x19.chipform.plugin.v1.Event0\x01\x12B\n" +
 	"\x06Assess\x12\x19.chipform.plugin.v1.Input\x1a\x19.chipform.plugin.v1.Event(\x010\x01\x12H\n" +
 	"\x06Advise\x12!.chipform.plugin.v1.AdviseRequest\x1a\x19.chipform.plugin.v1.Event0\x01\x12H\n" +
-	"\x06Export\x12!.chipform.plugin.v1.ExportRequest\x1a\x19.chipform.plugin.v1.Event0\x01B;Z9github.com/chipform/chipform/schemas/protocol/internal/pbb\x06proto3"
+	"\x06Export\x12!.chipform.plugin.v1.ExportRequest\x1a\x19.chipform.plugin.v1.Event0\x01\x12@\n" +
+	"\x04Step\x12\x19.chipform.plugin.v1.Input\x1a\x19.chipform.plugin.v1.Event(\x010\x01\x12D\n" +
+	"\aOperate\x12\x19.chipform.plugin.v1.Order\x1a\x1a.chipform.plugin.v1.Report(\x010\x01B;Z9github.com/chipform/chipform/schemas/protocol/internal/pbb\x06proto3"
 
 var (
 	file_plugin_proto_rawDescOnce sync.Once
@@ -4311,7 +5146,7 @@ func file_plugin_proto_rawDescGZIP() []byte {
 	return file_plugin_proto_rawDescData
 }
 
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 61)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 72)
 var file_plugin_proto_goTypes = []any{
 	(*DescribeRequest)(nil), // 0: chipform.plugin.v1.DescribeRequest
 	(*EvaluateRequest)(nil), // 1: chipform.plugin.v1.EvaluateRequest
@@ -4326,163 +5161,196 @@ var file_plugin_proto_goTypes = []any{
 	(*Digest)(nil),          // 10: chipform.plugin.v1.Digest
 	(*Event)(nil),           // 11: chipform.plugin.v1.Event
 	(*Reply)(nil),           // 12: chipform.plugin.v1.Reply
-	(*Progress)(nil),        // 13: chipform.plugin.v1.Progress
-	(*Samples)(nil),         // 14: chipform.plugin.v1.Samples
-	(*Column)(nil),          // 15: chipform.plugin.v1.Column
-	(*Questions)(nil),       // 16: chipform.plugin.v1.Questions
-	(*Answers)(nil),         // 17: chipform.plugin.v1.Answers
-	(*Manifest)(nil),        // 18: chipform.plugin.v1.Manifest
-	(*BlockType)(nil),       // 19: chipform.plugin.v1.BlockType
-	(*Attribute)(nil),       // 20: chipform.plugin.v1.Attribute
-	(*Block)(nil),           // 21: chipform.plugin.v1.Block
-	(*Diagnostic)(nil),      // 22: chipform.plugin.v1.Diagnostic
-	(*Outcome)(nil),         // 23: chipform.plugin.v1.Outcome
-	(*Figure)(nil),          // 24: chipform.plugin.v1.Figure
-	(*Verdict)(nil),         // 25: chipform.plugin.v1.Verdict
-	(*Assumption)(nil),      // 26: chipform.plugin.v1.Assumption
-	(*Plot)(nil),            // 27: chipform.plugin.v1.Plot
-	(*Box)(nil),             // 28: chipform.plugin.v1.Box
-	(*Arrow)(nil),           // 29: chipform.plugin.v1.Arrow
-	(*Axis)(nil),            // 30: chipform.plugin.v1.Axis
-	(*Series)(nil),          // 31: chipform.plugin.v1.Series
-	(*Mark)(nil),            // 32: chipform.plugin.v1.Mark
-	(*Model)(nil),           // 33: chipform.plugin.v1.Model
-	(*Mode)(nil),            // 34: chipform.plugin.v1.Mode
-	(*Attachment)(nil),      // 35: chipform.plugin.v1.Attachment
-	(*Bound)(nil),           // 36: chipform.plugin.v1.Bound
-	(*Plant)(nil),           // 37: chipform.plugin.v1.Plant
-	(*Port)(nil),            // 38: chipform.plugin.v1.Port
-	(*Place)(nil),           // 39: chipform.plugin.v1.Place
-	(*Station)(nil),         // 40: chipform.plugin.v1.Station
-	(*Response)(nil),        // 41: chipform.plugin.v1.Response
-	(*Transfer)(nil),        // 42: chipform.plugin.v1.Transfer
-	(*Term)(nil),            // 43: chipform.plugin.v1.Term
-	(*Question)(nil),        // 44: chipform.plugin.v1.Question
-	(*Answer)(nil),          // 45: chipform.plugin.v1.Answer
-	(*Design)(nil),          // 46: chipform.plugin.v1.Design
-	(*Program)(nil),         // 47: chipform.plugin.v1.Program
-	(*Node)(nil),            // 48: chipform.plugin.v1.Node
-	(*Advice)(nil),          // 49: chipform.plugin.v1.Advice
-	(*Remedy)(nil),          // 50: chipform.plugin.v1.Remedy
-	(*Try)(nil),             // 51: chipform.plugin.v1.Try
-	(*Edit)(nil),            // 52: chipform.plugin.v1.Edit
-	nil,                     // 53: chipform.plugin.v1.ExportRequest.OptionsEntry
-	nil,                     // 54: chipform.plugin.v1.Outcome.ReasonsEntry
-	nil,                     // 55: chipform.plugin.v1.Mode.ShapeEntry
-	nil,                     // 56: chipform.plugin.v1.Station.OperatingEntry
-	nil,                     // 57: chipform.plugin.v1.Station.ParametersEntry
-	nil,                     // 58: chipform.plugin.v1.Question.InputsEntry
-	nil,                     // 59: chipform.plugin.v1.Question.ScalesEntry
-	nil,                     // 60: chipform.plugin.v1.Node.ParamsEntry
+	(*Exchange)(nil),        // 13: chipform.plugin.v1.Exchange
+	(*Progress)(nil),        // 14: chipform.plugin.v1.Progress
+	(*Samples)(nil),         // 15: chipform.plugin.v1.Samples
+	(*Column)(nil),          // 16: chipform.plugin.v1.Column
+	(*Questions)(nil),       // 17: chipform.plugin.v1.Questions
+	(*Answers)(nil),         // 18: chipform.plugin.v1.Answers
+	(*Manifest)(nil),        // 19: chipform.plugin.v1.Manifest
+	(*BlockType)(nil),       // 20: chipform.plugin.v1.BlockType
+	(*Attribute)(nil),       // 21: chipform.plugin.v1.Attribute
+	(*Block)(nil),           // 22: chipform.plugin.v1.Block
+	(*Diagnostic)(nil),      // 23: chipform.plugin.v1.Diagnostic
+	(*Outcome)(nil),         // 24: chipform.plugin.v1.Outcome
+	(*Figure)(nil),          // 25: chipform.plugin.v1.Figure
+	(*Verdict)(nil),         // 26: chipform.plugin.v1.Verdict
+	(*Assumption)(nil),      // 27: chipform.plugin.v1.Assumption
+	(*Plot)(nil),            // 28: chipform.plugin.v1.Plot
+	(*Box)(nil),             // 29: chipform.plugin.v1.Box
+	(*Arrow)(nil),           // 30: chipform.plugin.v1.Arrow
+	(*Axis)(nil),            // 31: chipform.plugin.v1.Axis
+	(*Series)(nil),          // 32: chipform.plugin.v1.Series
+	(*Mark)(nil),            // 33: chipform.plugin.v1.Mark
+	(*Model)(nil),           // 34: chipform.plugin.v1.Model
+	(*Mode)(nil),            // 35: chipform.plugin.v1.Mode
+	(*Attachment)(nil),      // 36: chipform.plugin.v1.Attachment
+	(*Bound)(nil),           // 37: chipform.plugin.v1.Bound
+	(*Plant)(nil),           // 38: chipform.plugin.v1.Plant
+	(*Port)(nil),            // 39: chipform.plugin.v1.Port
+	(*Place)(nil),           // 40: chipform.plugin.v1.Place
+	(*Station)(nil),         // 41: chipform.plugin.v1.Station
+	(*Response)(nil),        // 42: chipform.plugin.v1.Response
+	(*Transfer)(nil),        // 43: chipform.plugin.v1.Transfer
+	(*Term)(nil),            // 44: chipform.plugin.v1.Term
+	(*Question)(nil),        // 45: chipform.plugin.v1.Question
+	(*Answer)(nil),          // 46: chipform.plugin.v1.Answer
+	(*Design)(nil),          // 47: chipform.plugin.v1.Design
+	(*Program)(nil),         // 48: chipform.plugin.v1.Program
+	(*Node)(nil),            // 49: chipform.plugin.v1.Node
+	(*Advice)(nil),          // 50: chipform.plugin.v1.Advice
+	(*Remedy)(nil),          // 51: chipform.plugin.v1.Remedy
+	(*Try)(nil),             // 52: chipform.plugin.v1.Try
+	(*Edit)(nil),            // 53: chipform.plugin.v1.Edit
+	(*Hardware)(nil),        // 54: chipform.plugin.v1.Hardware
+	(*Binding)(nil),         // 55: chipform.plugin.v1.Binding
+	(*Order)(nil),           // 56: chipform.plugin.v1.Order
+	(*Opening)(nil),         // 57: chipform.plugin.v1.Opening
+	(*Report)(nil),          // 58: chipform.plugin.v1.Report
+	(*Control)(nil),         // 59: chipform.plugin.v1.Control
+	(*Supervision)(nil),     // 60: chipform.plugin.v1.Supervision
+	(*Suspect)(nil),         // 61: chipform.plugin.v1.Suspect
+	nil,                     // 62: chipform.plugin.v1.ExportRequest.OptionsEntry
+	nil,                     // 63: chipform.plugin.v1.Outcome.ReasonsEntry
+	nil,                     // 64: chipform.plugin.v1.Mode.ShapeEntry
+	nil,                     // 65: chipform.plugin.v1.Station.OperatingEntry
+	nil,                     // 66: chipform.plugin.v1.Station.ParametersEntry
+	nil,                     // 67: chipform.plugin.v1.Question.InputsEntry
+	nil,                     // 68: chipform.plugin.v1.Question.ScalesEntry
+	nil,                     // 69: chipform.plugin.v1.Node.ParamsEntry
+	nil,                     // 70: chipform.plugin.v1.Order.MovesEntry
+	nil,                     // 71: chipform.plugin.v1.Supervision.RetractEntry
 }
 var file_plugin_proto_depIdxs = []int32{
-	21, // 0: chipform.plugin.v1.EvaluateRequest.block:type_name -> chipform.plugin.v1.Block
-	21, // 1: chipform.plugin.v1.ModelRequest.process:type_name -> chipform.plugin.v1.Block
-	21, // 2: chipform.plugin.v1.ProbeRequest.process:type_name -> chipform.plugin.v1.Block
-	44, // 3: chipform.plugin.v1.ProbeRequest.questions:type_name -> chipform.plugin.v1.Question
-	5,  // 4: chipform.plugin.v1.Input.design:type_name -> chipform.plugin.v1.DesignRequest
-	9,  // 5: chipform.plugin.v1.Input.assess:type_name -> chipform.plugin.v1.AssessRequest
-	17, // 6: chipform.plugin.v1.Input.answers:type_name -> chipform.plugin.v1.Answers
-	21, // 7: chipform.plugin.v1.DesignRequest.block:type_name -> chipform.plugin.v1.Block
-	21, // 8: chipform.plugin.v1.DesignRequest.process:type_name -> chipform.plugin.v1.Block
-	33, // 9: chipform.plugin.v1.DesignRequest.model:type_name -> chipform.plugin.v1.Model
-	46, // 10: chipform.plugin.v1.DesignRequest.designs:type_name -> chipform.plugin.v1.Design
-	21, // 11: chipform.plugin.v1.SimulateRequest.process:type_name -> chipform.plugin.v1.Block
-	47, // 12: chipform.plugin.v1.SimulateRequest.programs:type_name -> chipform.plugin.v1.Program
-	41, // 13: chipform.plugin.v1.SimulateRequest.linear:type_name -> chipform.plugin.v1.Response
-	35, // 14: chipform.plugin.v1.SimulateRequest.attachments:type_name -> chipform.plugin.v1.Attachment
-	21, // 15: chipform.plugin.v1.AdviseRequest.process:type_name -> chipform.plugin.v1.Block
-	23, // 16: chipform.plugin.v1.AdviseRequest.outcome:type_name -> chipform.plugin.v1.Outcome
-	21, // 17: chipform.plugin.v1.ExportRequest.process:type_name -> chipform.plugin.v1.Block
-	53, // 18: chipform.plugin.v1.ExportRequest.options:type_name -> chipform.plugin.v1.ExportRequest.OptionsEntry
-	46, // 19: chipform.plugin.v1.ExportRequest.designs:type_name -> chipform.plugin.v1.Design
-	21, // 20: chipform.plugin.v1.AssessRequest.controller:type_name -> chipform.plugin.v1.Block
-	21, // 21: chipform.plugin.v1.AssessRequest.process:type_name -> chipform.plugin.v1.Block
-	33, // 22: chipform.plugin.v1.AssessRequest.model:type_name -> chipform.plugin.v1.Model
-	46, // 23: chipform.plugin.v1.AssessRequest.designs:type_name -> chipform.plugin.v1.Design
-	10, // 24: chipform.plugin.v1.AssessRequest.controlled_trace:type_name -> chipform.plugin.v1.Digest
-	10, // 25: chipform.plugin.v1.AssessRequest.uncontrolled_trace:type_name -> chipform.plugin.v1.Digest
-	12, // 26: chipform.plugin.v1.Event.reply:type_name -> chipform.plugin.v1.Reply
-	13, // 27: chipform.plugin.v1.Event.progress:type_name -> chipform.plugin.v1.Progress
-	14, // 28: chipform.plugin.v1.Event.samples:type_name -> chipform.plugin.v1.Samples
-	16, // 29: chipform.plugin.v1.Event.questions:type_name -> chipform.plugin.v1.Questions
-	22, // 30: chipform.plugin.v1.Reply.diagnostics:type_name -> chipform.plugin.v1.Diagnostic
-	23, // 31: chipform.plugin.v1.Reply.outcome:type_name -> chipform.plugin.v1.Outcome
-	33, // 32: chipform.plugin.v1.Reply.model:type_name -> chipform.plugin.v1.Model
-	46, // 33: chipform.plugin.v1.Reply.design:type_name -> chipform.plugin.v1.Design
-	45, // 34: chipform.plugin.v1.Reply.answers:type_name -> chipform.plugin.v1.Answer
-	49, // 35: chipform.plugin.v1.Reply.advice:type_name -> chipform.plugin.v1.Advice
-	15, // 36: chipform.plugin.v1.Samples.columns:type_name -> chipform.plugin.v1.Column
-	44, // 37: chipform.plugin.v1.Questions.questions:type_name -> chipform.plugin.v1.Question
-	45, // 38: chipform.plugin.v1.Answers.answers:type_name -> chipform.plugin.v1.Answer
-	19, // 39: chipform.plugin.v1.Manifest.types:type_name -> chipform.plugin.v1.BlockType
-	20, // 40: chipform.plugin.v1.BlockType.arguments:type_name -> chipform.plugin.v1.Attribute
-	20, // 41: chipform.plugin.v1.BlockType.results:type_name -> chipform.plugin.v1.Attribute
-	20, // 42: chipform.plugin.v1.BlockType.assessment:type_name -> chipform.plugin.v1.Attribute
-	20, // 43: chipform.plugin.v1.Attribute.attributes:type_name -> chipform.plugin.v1.Attribute
-	54, // 44: chipform.plugin.v1.Outcome.reasons:type_name -> chipform.plugin.v1.Outcome.ReasonsEntry
-	24, // 45: chipform.plugin.v1.Outcome.figures:type_name -> chipform.plugin.v1.Figure
-	25, // 46: chipform.plugin.v1.Outcome.verdicts:type_name -> chipform.plugin.v1.Verdict
-	26, // 47: chipform.plugin.v1.Outcome.assumptions:type_name -> chipform.plugin.v1.Assumption
-	27, // 48: chipform.plugin.v1.Outcome.plots:type_name -> chipform.plugin.v1.Plot
-	30, // 49: chipform.plugin.v1.Plot.x:type_name -> chipform.plugin.v1.Axis
-	30, // 50: chipform.plugin.v1.Plot.y:type_name -> chipform.plugin.v1.Axis
-	31, // 51: chipform.plugin.v1.Plot.series:type_name -> chipform.plugin.v1.Series
-	32, // 52: chipform.plugin.v1.Plot.marks:type_name -> chipform.plugin.v1.Mark
-	28, // 53: chipform.plugin.v1.Plot.boxes:type_name -> chipform.plugin.v1.Box
-	29, // 54: chipform.plugin.v1.Plot.arrows:type_name -> chipform.plugin.v1.Arrow
-	37, // 55: chipform.plugin.v1.Model.plant:type_name -> chipform.plugin.v1.Plant
-	40, // 56: chipform.plugin.v1.Model.stations:type_name -> chipform.plugin.v1.Station
-	36, // 57: chipform.plugin.v1.Model.bounds:type_name -> chipform.plugin.v1.Bound
-	34, // 58: chipform.plugin.v1.Model.modes:type_name -> chipform.plugin.v1.Mode
-	55, // 59: chipform.plugin.v1.Mode.shape:type_name -> chipform.plugin.v1.Mode.ShapeEntry
-	38, // 60: chipform.plugin.v1.Plant.inputs:type_name -> chipform.plugin.v1.Port
-	38, // 61: chipform.plugin.v1.Plant.outputs:type_name -> chipform.plugin.v1.Port
-	39, // 62: chipform.plugin.v1.Station.place:type_name -> chipform.plugin.v1.Place
-	56, // 63: chipform.plugin.v1.Station.operating:type_name -> chipform.plugin.v1.Station.OperatingEntry
-	57, // 64: chipform.plugin.v1.Station.parameters:type_name -> chipform.plugin.v1.Station.ParametersEntry
-	41, // 65: chipform.plugin.v1.Station.responses:type_name -> chipform.plugin.v1.Response
-	41, // 66: chipform.plugin.v1.Station.reduced:type_name -> chipform.plugin.v1.Response
-	42, // 67: chipform.plugin.v1.Response.transfer:type_name -> chipform.plugin.v1.Transfer
-	43, // 68: chipform.plugin.v1.Transfer.numerator:type_name -> chipform.plugin.v1.Term
-	43, // 69: chipform.plugin.v1.Transfer.denominator:type_name -> chipform.plugin.v1.Term
-	39, // 70: chipform.plugin.v1.Question.place:type_name -> chipform.plugin.v1.Place
-	58, // 71: chipform.plugin.v1.Question.inputs:type_name -> chipform.plugin.v1.Question.InputsEntry
-	59, // 72: chipform.plugin.v1.Question.scales:type_name -> chipform.plugin.v1.Question.ScalesEntry
-	40, // 73: chipform.plugin.v1.Answer.station:type_name -> chipform.plugin.v1.Station
-	47, // 74: chipform.plugin.v1.Design.program:type_name -> chipform.plugin.v1.Program
-	41, // 75: chipform.plugin.v1.Design.linear:type_name -> chipform.plugin.v1.Response
-	35, // 76: chipform.plugin.v1.Design.attachments:type_name -> chipform.plugin.v1.Attachment
-	38, // 77: chipform.plugin.v1.Program.inputs:type_name -> chipform.plugin.v1.Port
-	38, // 78: chipform.plugin.v1.Program.outputs:type_name -> chipform.plugin.v1.Port
-	48, // 79: chipform.plugin.v1.Program.nodes:type_name -> chipform.plugin.v1.Node
-	60, // 80: chipform.plugin.v1.Node.params:type_name -> chipform.plugin.v1.Node.ParamsEntry
-	50, // 81: chipform.plugin.v1.Advice.remedies:type_name -> chipform.plugin.v1.Remedy
-	51, // 82: chipform.plugin.v1.Remedy.tries:type_name -> chipform.plugin.v1.Try
-	52, // 83: chipform.plugin.v1.Try.edits:type_name -> chipform.plugin.v1.Edit
-	0,  // 84: chipform.plugin.v1.Plugin.Describe:input_type -> chipform.plugin.v1.DescribeRequest
-	1,  // 85: chipform.plugin.v1.Plugin.Evaluate:input_type -> chipform.plugin.v1.EvaluateRequest
-	2,  // 86: chipform.plugin.v1.Plugin.Model:input_type -> chipform.plugin.v1.ModelRequest
-	3,  // 87: chipform.plugin.v1.Plugin.Probe:input_type -> chipform.plugin.v1.ProbeRequest
-	4,  // 88: chipform.plugin.v1.Plugin.Design:input_type -> chipform.plugin.v1.Input
-	6,  // 89: chipform.plugin.v1.Plugin.Simulate:input_type -> chipform.plugin.v1.SimulateRequest
-	4,  // 90: chipform.plugin.v1.Plugin.Assess:input_type -> chipform.plugin.v1.Input
-	7,  // 91: chipform.plugin.v1.Plugin.Advise:input_type -> chipform.plugin.v1.AdviseRequest
-	8,  // 92: chipform.plugin.v1.Plugin.Export:input_type -> chipform.plugin.v1.ExportRequest
-	18, // 93: chipform.plugin.v1.Plugin.Describe:output_type -> chipform.plugin.v1.Manifest
-	11, // 94: chipform.plugin.v1.Plugin.Evaluate:output_type -> chipform.plugin.v1.Event
-	11, // 95: chipform.plugin.v1.Plugin.Model:output_type -> chipform.plugin.v1.Event
-	11, // 96: chipform.plugin.v1.Plugin.Probe:output_type -> chipform.plugin.v1.Event
-	11, // 97: chipform.plugin.v1.Plugin.Design:output_type -> chipform.plugin.v1.Event
-	11, // 98: chipform.plugin.v1.Plugin.Simulate:output_type -> chipform.plugin.v1.Event
-	11, // 99: chipform.plugin.v1.Plugin.Assess:output_type -> chipform.plugin.v1.Event
-	11, // 100: chipform.plugin.v1.Plugin.Advise:output_type -> chipform.plugin.v1.Event
-	11, // 101: chipform.plugin.v1.Plugin.Export:output_type -> chipform.plugin.v1.Event
-	93, // [93:102] is the sub-list for method output_type
-	84, // [84:93] is the sub-list for method input_type
-	84, // [84:84] is the sub-list for extension type_name
-	84, // [84:84] is the sub-list for extension extendee
-	0,  // [0:84] is the sub-list for field type_name
+	22,  // 0: chipform.plugin.v1.EvaluateRequest.block:type_name -> chipform.plugin.v1.Block
+	22,  // 1: chipform.plugin.v1.ModelRequest.process:type_name -> chipform.plugin.v1.Block
+	22,  // 2: chipform.plugin.v1.ProbeRequest.process:type_name -> chipform.plugin.v1.Block
+	45,  // 3: chipform.plugin.v1.ProbeRequest.questions:type_name -> chipform.plugin.v1.Question
+	5,   // 4: chipform.plugin.v1.Input.design:type_name -> chipform.plugin.v1.DesignRequest
+	9,   // 5: chipform.plugin.v1.Input.assess:type_name -> chipform.plugin.v1.AssessRequest
+	18,  // 6: chipform.plugin.v1.Input.answers:type_name -> chipform.plugin.v1.Answers
+	6,   // 7: chipform.plugin.v1.Input.simulate:type_name -> chipform.plugin.v1.SimulateRequest
+	13,  // 8: chipform.plugin.v1.Input.exchange:type_name -> chipform.plugin.v1.Exchange
+	22,  // 9: chipform.plugin.v1.DesignRequest.block:type_name -> chipform.plugin.v1.Block
+	22,  // 10: chipform.plugin.v1.DesignRequest.process:type_name -> chipform.plugin.v1.Block
+	34,  // 11: chipform.plugin.v1.DesignRequest.model:type_name -> chipform.plugin.v1.Model
+	47,  // 12: chipform.plugin.v1.DesignRequest.designs:type_name -> chipform.plugin.v1.Design
+	22,  // 13: chipform.plugin.v1.SimulateRequest.process:type_name -> chipform.plugin.v1.Block
+	48,  // 14: chipform.plugin.v1.SimulateRequest.programs:type_name -> chipform.plugin.v1.Program
+	42,  // 15: chipform.plugin.v1.SimulateRequest.linear:type_name -> chipform.plugin.v1.Response
+	36,  // 16: chipform.plugin.v1.SimulateRequest.attachments:type_name -> chipform.plugin.v1.Attachment
+	22,  // 17: chipform.plugin.v1.AdviseRequest.process:type_name -> chipform.plugin.v1.Block
+	24,  // 18: chipform.plugin.v1.AdviseRequest.outcome:type_name -> chipform.plugin.v1.Outcome
+	22,  // 19: chipform.plugin.v1.ExportRequest.process:type_name -> chipform.plugin.v1.Block
+	62,  // 20: chipform.plugin.v1.ExportRequest.options:type_name -> chipform.plugin.v1.ExportRequest.OptionsEntry
+	47,  // 21: chipform.plugin.v1.ExportRequest.designs:type_name -> chipform.plugin.v1.Design
+	59,  // 22: chipform.plugin.v1.ExportRequest.control:type_name -> chipform.plugin.v1.Control
+	22,  // 23: chipform.plugin.v1.AssessRequest.controller:type_name -> chipform.plugin.v1.Block
+	22,  // 24: chipform.plugin.v1.AssessRequest.process:type_name -> chipform.plugin.v1.Block
+	34,  // 25: chipform.plugin.v1.AssessRequest.model:type_name -> chipform.plugin.v1.Model
+	47,  // 26: chipform.plugin.v1.AssessRequest.designs:type_name -> chipform.plugin.v1.Design
+	10,  // 27: chipform.plugin.v1.AssessRequest.controlled_trace:type_name -> chipform.plugin.v1.Digest
+	10,  // 28: chipform.plugin.v1.AssessRequest.uncontrolled_trace:type_name -> chipform.plugin.v1.Digest
+	12,  // 29: chipform.plugin.v1.Event.reply:type_name -> chipform.plugin.v1.Reply
+	14,  // 30: chipform.plugin.v1.Event.progress:type_name -> chipform.plugin.v1.Progress
+	15,  // 31: chipform.plugin.v1.Event.samples:type_name -> chipform.plugin.v1.Samples
+	17,  // 32: chipform.plugin.v1.Event.questions:type_name -> chipform.plugin.v1.Questions
+	13,  // 33: chipform.plugin.v1.Event.exchange:type_name -> chipform.plugin.v1.Exchange
+	23,  // 34: chipform.plugin.v1.Reply.diagnostics:type_name -> chipform.plugin.v1.Diagnostic
+	24,  // 35: chipform.plugin.v1.Reply.outcome:type_name -> chipform.plugin.v1.Outcome
+	34,  // 36: chipform.plugin.v1.Reply.model:type_name -> chipform.plugin.v1.Model
+	47,  // 37: chipform.plugin.v1.Reply.design:type_name -> chipform.plugin.v1.Design
+	46,  // 38: chipform.plugin.v1.Reply.answers:type_name -> chipform.plugin.v1.Answer
+	50,  // 39: chipform.plugin.v1.Reply.advice:type_name -> chipform.plugin.v1.Advice
+	54,  // 40: chipform.plugin.v1.Reply.hardware:type_name -> chipform.plugin.v1.Hardware
+	60,  // 41: chipform.plugin.v1.Reply.supervision:type_name -> chipform.plugin.v1.Supervision
+	16,  // 42: chipform.plugin.v1.Samples.columns:type_name -> chipform.plugin.v1.Column
+	45,  // 43: chipform.plugin.v1.Questions.questions:type_name -> chipform.plugin.v1.Question
+	46,  // 44: chipform.plugin.v1.Answers.answers:type_name -> chipform.plugin.v1.Answer
+	20,  // 45: chipform.plugin.v1.Manifest.types:type_name -> chipform.plugin.v1.BlockType
+	21,  // 46: chipform.plugin.v1.BlockType.arguments:type_name -> chipform.plugin.v1.Attribute
+	21,  // 47: chipform.plugin.v1.BlockType.results:type_name -> chipform.plugin.v1.Attribute
+	21,  // 48: chipform.plugin.v1.BlockType.assessment:type_name -> chipform.plugin.v1.Attribute
+	21,  // 49: chipform.plugin.v1.Attribute.attributes:type_name -> chipform.plugin.v1.Attribute
+	63,  // 50: chipform.plugin.v1.Outcome.reasons:type_name -> chipform.plugin.v1.Outcome.ReasonsEntry
+	25,  // 51: chipform.plugin.v1.Outcome.figures:type_name -> chipform.plugin.v1.Figure
+	26,  // 52: chipform.plugin.v1.Outcome.verdicts:type_name -> chipform.plugin.v1.Verdict
+	27,  // 53: chipform.plugin.v1.Outcome.assumptions:type_name -> chipform.plugin.v1.Assumption
+	28,  // 54: chipform.plugin.v1.Outcome.plots:type_name -> chipform.plugin.v1.Plot
+	31,  // 55: chipform.plugin.v1.Plot.x:type_name -> chipform.plugin.v1.Axis
+	31,  // 56: chipform.plugin.v1.Plot.y:type_name -> chipform.plugin.v1.Axis
+	32,  // 57: chipform.plugin.v1.Plot.series:type_name -> chipform.plugin.v1.Series
+	33,  // 58: chipform.plugin.v1.Plot.marks:type_name -> chipform.plugin.v1.Mark
+	29,  // 59: chipform.plugin.v1.Plot.boxes:type_name -> chipform.plugin.v1.Box
+	30,  // 60: chipform.plugin.v1.Plot.arrows:type_name -> chipform.plugin.v1.Arrow
+	38,  // 61: chipform.plugin.v1.Model.plant:type_name -> chipform.plugin.v1.Plant
+	41,  // 62: chipform.plugin.v1.Model.stations:type_name -> chipform.plugin.v1.Station
+	37,  // 63: chipform.plugin.v1.Model.bounds:type_name -> chipform.plugin.v1.Bound
+	35,  // 64: chipform.plugin.v1.Model.modes:type_name -> chipform.plugin.v1.Mode
+	64,  // 65: chipform.plugin.v1.Mode.shape:type_name -> chipform.plugin.v1.Mode.ShapeEntry
+	39,  // 66: chipform.plugin.v1.Plant.inputs:type_name -> chipform.plugin.v1.Port
+	39,  // 67: chipform.plugin.v1.Plant.outputs:type_name -> chipform.plugin.v1.Port
+	40,  // 68: chipform.plugin.v1.Station.place:type_name -> chipform.plugin.v1.Place
+	65,  // 69: chipform.plugin.v1.Station.operating:type_name -> chipform.plugin.v1.Station.OperatingEntry
+	66,  // 70: chipform.plugin.v1.Station.parameters:type_name -> chipform.plugin.v1.Station.ParametersEntry
+	42,  // 71: chipform.plugin.v1.Station.responses:type_name -> chipform.plugin.v1.Response
+	42,  // 72: chipform.plugin.v1.Station.reduced:type_name -> chipform.plugin.v1.Response
+	43,  // 73: chipform.plugin.v1.Response.transfer:type_name -> chipform.plugin.v1.Transfer
+	44,  // 74: chipform.plugin.v1.Transfer.numerator:type_name -> chipform.plugin.v1.Term
+	44,  // 75: chipform.plugin.v1.Transfer.denominator:type_name -> chipform.plugin.v1.Term
+	40,  // 76: chipform.plugin.v1.Question.place:type_name -> chipform.plugin.v1.Place
+	67,  // 77: chipform.plugin.v1.Question.inputs:type_name -> chipform.plugin.v1.Question.InputsEntry
+	68,  // 78: chipform.plugin.v1.Question.scales:type_name -> chipform.plugin.v1.Question.ScalesEntry
+	41,  // 79: chipform.plugin.v1.Answer.station:type_name -> chipform.plugin.v1.Station
+	48,  // 80: chipform.plugin.v1.Design.program:type_name -> chipform.plugin.v1.Program
+	42,  // 81: chipform.plugin.v1.Design.linear:type_name -> chipform.plugin.v1.Response
+	36,  // 82: chipform.plugin.v1.Design.attachments:type_name -> chipform.plugin.v1.Attachment
+	55,  // 83: chipform.plugin.v1.Design.binding:type_name -> chipform.plugin.v1.Binding
+	39,  // 84: chipform.plugin.v1.Program.inputs:type_name -> chipform.plugin.v1.Port
+	39,  // 85: chipform.plugin.v1.Program.outputs:type_name -> chipform.plugin.v1.Port
+	49,  // 86: chipform.plugin.v1.Program.nodes:type_name -> chipform.plugin.v1.Node
+	69,  // 87: chipform.plugin.v1.Node.params:type_name -> chipform.plugin.v1.Node.ParamsEntry
+	51,  // 88: chipform.plugin.v1.Advice.remedies:type_name -> chipform.plugin.v1.Remedy
+	52,  // 89: chipform.plugin.v1.Remedy.tries:type_name -> chipform.plugin.v1.Try
+	53,  // 90: chipform.plugin.v1.Try.edits:type_name -> chipform.plugin.v1.Edit
+	38,  // 91: chipform.plugin.v1.Hardware.channels:type_name -> chipform.plugin.v1.Plant
+	57,  // 92: chipform.plugin.v1.Order.opening:type_name -> chipform.plugin.v1.Opening
+	70,  // 93: chipform.plugin.v1.Order.moves:type_name -> chipform.plugin.v1.Order.MovesEntry
+	22,  // 94: chipform.plugin.v1.Opening.block:type_name -> chipform.plugin.v1.Block
+	54,  // 95: chipform.plugin.v1.Control.hardware:type_name -> chipform.plugin.v1.Hardware
+	39,  // 96: chipform.plugin.v1.Control.commands:type_name -> chipform.plugin.v1.Port
+	34,  // 97: chipform.plugin.v1.Control.model:type_name -> chipform.plugin.v1.Model
+	48,  // 98: chipform.plugin.v1.Supervision.sense:type_name -> chipform.plugin.v1.Program
+	48,  // 99: chipform.plugin.v1.Supervision.drive:type_name -> chipform.plugin.v1.Program
+	71,  // 100: chipform.plugin.v1.Supervision.retract:type_name -> chipform.plugin.v1.Supervision.RetractEntry
+	61,  // 101: chipform.plugin.v1.Supervision.suspects:type_name -> chipform.plugin.v1.Suspect
+	0,   // 102: chipform.plugin.v1.Plugin.Describe:input_type -> chipform.plugin.v1.DescribeRequest
+	1,   // 103: chipform.plugin.v1.Plugin.Evaluate:input_type -> chipform.plugin.v1.EvaluateRequest
+	2,   // 104: chipform.plugin.v1.Plugin.Model:input_type -> chipform.plugin.v1.ModelRequest
+	3,   // 105: chipform.plugin.v1.Plugin.Probe:input_type -> chipform.plugin.v1.ProbeRequest
+	4,   // 106: chipform.plugin.v1.Plugin.Design:input_type -> chipform.plugin.v1.Input
+	6,   // 107: chipform.plugin.v1.Plugin.Simulate:input_type -> chipform.plugin.v1.SimulateRequest
+	4,   // 108: chipform.plugin.v1.Plugin.Assess:input_type -> chipform.plugin.v1.Input
+	7,   // 109: chipform.plugin.v1.Plugin.Advise:input_type -> chipform.plugin.v1.AdviseRequest
+	8,   // 110: chipform.plugin.v1.Plugin.Export:input_type -> chipform.plugin.v1.ExportRequest
+	4,   // 111: chipform.plugin.v1.Plugin.Step:input_type -> chipform.plugin.v1.Input
+	56,  // 112: chipform.plugin.v1.Plugin.Operate:input_type -> chipform.plugin.v1.Order
+	19,  // 113: chipform.plugin.v1.Plugin.Describe:output_type -> chipform.plugin.v1.Manifest
+	11,  // 114: chipform.plugin.v1.Plugin.Evaluate:output_type -> chipform.plugin.v1.Event
+	11,  // 115: chipform.plugin.v1.Plugin.Model:output_type -> chipform.plugin.v1.Event
+	11,  // 116: chipform.plugin.v1.Plugin.Probe:output_type -> chipform.plugin.v1.Event
+	11,  // 117: chipform.plugin.v1.Plugin.Design:output_type -> chipform.plugin.v1.Event
+	11,  // 118: chipform.plugin.v1.Plugin.Simulate:output_type -> chipform.plugin.v1.Event
+	11,  // 119: chipform.plugin.v1.Plugin.Assess:output_type -> chipform.plugin.v1.Event
+	11,  // 120: chipform.plugin.v1.Plugin.Advise:output_type -> chipform.plugin.v1.Event
+	11,  // 121: chipform.plugin.v1.Plugin.Export:output_type -> chipform.plugin.v1.Event
+	11,  // 122: chipform.plugin.v1.Plugin.Step:output_type -> chipform.plugin.v1.Event
+	58,  // 123: chipform.plugin.v1.Plugin.Operate:output_type -> chipform.plugin.v1.Report
+	113, // [113:124] is the sub-list for method output_type
+	102, // [102:113] is the sub-list for method input_type
+	102, // [102:102] is the sub-list for extension type_name
+	102, // [102:102] is the sub-list for extension extendee
+	0,   // [0:102] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -4494,24 +5362,28 @@ func file_plugin_proto_init() {
 		(*Input_Design)(nil),
 		(*Input_Assess)(nil),
 		(*Input_Answers)(nil),
+		(*Input_Simulate)(nil),
+		(*Input_Exchange)(nil),
 	}
 	file_plugin_proto_msgTypes[11].OneofWrappers = []any{
 		(*Event_Reply)(nil),
 		(*Event_Progress)(nil),
 		(*Event_Samples)(nil),
 		(*Event_Questions)(nil),
+		(*Event_Exchange)(nil),
 	}
-	file_plugin_proto_msgTypes[20].OneofWrappers = []any{}
-	file_plugin_proto_msgTypes[24].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[21].OneofWrappers = []any{}
 	file_plugin_proto_msgTypes[25].OneofWrappers = []any{}
-	file_plugin_proto_msgTypes[38].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[26].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[39].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[61].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   61,
+			NumMessages:   72,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

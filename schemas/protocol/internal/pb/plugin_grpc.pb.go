@@ -28,6 +28,8 @@ const (
 	Plugin_Assess_FullMethodName   = "/chipform.plugin.v1.Plugin/Assess"
 	Plugin_Advise_FullMethodName   = "/chipform.plugin.v1.Plugin/Advise"
 	Plugin_Export_FullMethodName   = "/chipform.plugin.v1.Plugin/Export"
+	Plugin_Step_FullMethodName     = "/chipform.plugin.v1.Plugin/Step"
+	Plugin_Operate_FullMethodName  = "/chipform.plugin.v1.Plugin/Operate"
 )
 
 // PluginClient is the client API for Plugin service.
@@ -43,6 +45,8 @@ type PluginClient interface {
 	Assess(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Input, Event], error)
 	Advise(ctx context.Context, in *AdviseRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[Event], error)
 	Export(ctx context.Context, in *ExportRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[Event], error)
+	Step(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Input, Event], error)
+	Operate(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Order, Report], error)
 }
 
 type pluginClient struct {
@@ -203,6 +207,32 @@ func (c *pluginClient) Export(ctx context.Context, in *ExportRequest, opts ...gr
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type Plugin_ExportClient = grpc.ServerStreamingClient[Event]
 
+func (c *pluginClient) Step(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Input, Event], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &Plugin_ServiceDesc.Streams[8], Plugin_Step_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[Input, Event]{ClientStream: stream}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type Plugin_StepClient = grpc.BidiStreamingClient[Input, Event]
+
+func (c *pluginClient) Operate(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Order, Report], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &Plugin_ServiceDesc.Streams[9], Plugin_Operate_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[Order, Report]{ClientStream: stream}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type Plugin_OperateClient = grpc.BidiStreamingClient[Order, Report]
+
 // PluginServer is the server API for Plugin service.
 // All implementations must embed UnimplementedPluginServer
 // for forward compatibility.
@@ -216,6 +246,8 @@ type PluginServer interface {
 	Assess(grpc.BidiStreamingServer[Input, Event]) error
 	Advise(*AdviseRequest, grpc.ServerStreamingServer[Event]) error
 	Export(*ExportRequest, grpc.ServerStreamingServer[Event]) error
+	Step(grpc.BidiStreamingServer[Input, Event]) error
+	Operate(grpc.BidiStreamingServer[Order, Report]) error
 	mustEmbedUnimplementedPluginServer()
 }
 
@@ -252,6 +284,12 @@ func (UnimplementedPluginServer) Advise(*AdviseRequest, grpc.ServerStreamingServ
 }
 func (UnimplementedPluginServer) Export(*ExportRequest, grpc.ServerStreamingServer[Event]) error {
 	return status.Error(codes.Unimplemented, "method Export not implemented")
+}
+func (UnimplementedPluginServer) Step(grpc.BidiStreamingServer[Input, Event]) error {
+	return status.Error(codes.Unimplemented, "method Step not implemented")
+}
+func (UnimplementedPluginServer) Operate(grpc.BidiStreamingServer[Order, Report]) error {
+	return status.Error(codes.Unimplemented, "method Operate not implemented")
 }
 func (UnimplementedPluginServer) mustEmbedUnimplementedPluginServer() {}
 func (UnimplementedPluginServer) testEmbeddedByValue()                {}
@@ -372,6 +410,20 @@ func _Plugin_Export_Handler(srv interface{}, stream grpc.ServerStream) error {
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type Plugin_ExportServer = grpc.ServerStreamingServer[Event]
 
+func _Plugin_Step_Handler(srv interface{}, stream grpc.ServerStream) error {
+	return srv.(PluginServer).Step(&grpc.GenericServerStream[Input, Event]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type Plugin_StepServer = grpc.BidiStreamingServer[Input, Event]
+
+func _Plugin_Operate_Handler(srv interface{}, stream grpc.ServerStream) error {
+	return srv.(PluginServer).Operate(&grpc.GenericServerStream[Order, Report]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type Plugin_OperateServer = grpc.BidiStreamingServer[Order, Report]
+
 // Plugin_ServiceDesc is the grpc.ServiceDesc for Plugin service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -426,6 +478,18 @@ var Plugin_ServiceDesc = grpc.ServiceDesc{
 			StreamName:    "Export",
 			Handler:       _Plugin_Export_Handler,
 			ServerStreams: true,
+		},
+		{
+			StreamName:    "Step",
+			Handler:       _Plugin_Step_Handler,
+			ServerStreams: true,
+			ClientStreams: true,
+		},
+		{
+			StreamName:    "Operate",
+			Handler:       _Plugin_Operate_Handler,
+			ServerStreams: true,
+			ClientStreams: true,
 		},
 	},
 	Metadata: "plugin.proto",
