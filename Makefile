@@ -11,11 +11,11 @@ demo: build
 	bin/chipform -chdir=examples/slender-shaft apply shaft.plan
 
 test:
-	go test ./...
+	go test -timeout 30m ./...
 
-# These need LinuxCNC's rs274, from Debian's linuxcnc-uspace.
+# These need LinuxCNC, pymodbus, node-opcua and a C compiler, which .ci/run installs. Several keep real time, so one package runs at a time.
 test-peers:
-	go test -count=1 -tags peers -run '^TestPeer' ./...
+	go test -count=1 -p 1 -timeout 40m -tags peers -run '^TestPeer' ./...
 
 bench:
 	go test -timeout 1h -p 1 -run '^$$' -bench . ./...
@@ -32,6 +32,6 @@ generate:
 	go run ./cmd/chipform describe -markdown > docs/blocks.md
 
 lint:
-	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
+	@unformatted=$$(gofmt -l cmd core examples lang plugins schemas); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
 	go vet -tags peers ./...
 	golangci-lint run

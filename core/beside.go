@@ -120,8 +120,8 @@ func (r *realRun) recordOf(ctx context.Context, in *installation, timing loop.Ti
 			record.TeachIn = append(record.TeachIn, teachIn(sensor, measured))
 		}
 	}
-	if compare(schemas.FeedRatePort, "feed rate", "mean"); r.mode != formats.Real {
-		compare(schemas.FeedRatePort+schemas.CommandSuffix, "feed rate wanted", "mean")
+	if compare(schemas.FeedRatePort, "feed rate", "mean"); r.mode != formats.Real || measured.columns[schemas.FeedRatePort].Mean == nil {
+		compare(schemas.FeedRatePort+schemas.CommandSuffix, "commanded feed rate", "mean")
 	}
 	// A second attempt may have cut air, and a record's feed is not known for sure.
 	if whole && !resumed && r.mode != formats.Replayed {

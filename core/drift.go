@@ -46,6 +46,11 @@ func (in *installation) reenactment(measured course) schemas.Design {
 		program.Nodes = append(program.Nodes, signal.Node{Name: schemas.PassPort, Op: signal.Constant, Params: map[string]float64{"value": 1}})
 	}
 	columns := map[string]string{schemas.FeedRatePort: schemas.FeedRatePort, schemas.SpeedPort: schemas.SpeedPort}
+	for _, command := range in.setup.Commands() {
+		if _, told := in.setup.Devices[0].Channels.Output(command.Name); !told && !in.observing && columns[command.Name] != "" {
+			columns[command.Name] += schemas.CommandSuffix
+		}
+	}
 	for _, actuator := range in.setup.Actuators {
 		if actuator.Binding != nil && !in.observing && len(actuator.Program.Outputs) > 0 {
 			columns[actuator.Program.Outputs[0].Name] = actuator.Address

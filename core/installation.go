@@ -143,12 +143,12 @@ func (in *installation) supervise() error {
 		reply, err = in.call(own, own, protocol.Events{}, asking(protocol.Plugin.Export, protocol.ExportRequest{
 			Process: own.Block, Format: "gcode", Designs: in.record.Designs, Passed: true, Seed: in.seed, Control: control,
 		}))
-		if err != nil && reply.Diagnostics == nil {
-			return err
-		} else if err != nil {
+		if at := slices.IndexFunc(reply.Diagnostics, func(d schemas.Diagnostic) bool { return d.Severity != schemas.Warning }); at >= 0 {
 			// A process that no program can hold may still be planned.
-			own.diagnostics, in.obstacles = own.diagnostics[:before], append(in.obstacles, reply.Diagnostics[len(reply.Diagnostics)-1].Detail)
+			own.diagnostics, in.obstacles = own.diagnostics[:before], append(in.obstacles, reply.Diagnostics[at].Detail)
 			return nil
+		} else if err != nil {
+			return err
 		}
 	}
 	if reply.Supervision == nil {

@@ -45,8 +45,6 @@ func (r *realRun) watch(in *installation, scribe *scribe) (end func()) {
 	}
 }
 
-func spoken(name string) string { return strings.ReplaceAll(name, "_", " ") }
-
 func quantity(value float64, unit string) string {
 	return strings.TrimSuffix(units.Format(value)+" "+unit, " 1")
 }
@@ -59,7 +57,10 @@ func (in *installation) liveOf(columns []schemas.Column, row []float64) *Live {
 	}
 	show := func(name string, notes func(unit string) []string) {
 		if at := slices.IndexFunc(columns, func(c schemas.Column) bool { return c.Name == name }); at >= 0 {
-			label := map[bool]string{true: name, false: spoken(name)}[strings.Contains(name, ".")]
+			label := strings.Replace(name, schemas.CommandSuffix, " command", 1)
+			if !strings.Contains(label, ".") {
+				label = strings.ReplaceAll(label, "_", " ")
+			}
 			live.Figures = append(live.Figures, schemas.Figure{Name: name, Label: label, Value: &row[at], Unit: columns[at].Unit, Note: strings.Join(notes(columns[at].Unit), ", ")})
 		}
 	}
@@ -70,14 +71,10 @@ func (in *installation) liveOf(columns []schemas.Column, row []float64) *Live {
 		show(sensor.Address, func(unit string) []string { return in.notesOn(sensor, values, unit) })
 	}
 	for _, name := range []string{schemas.FeedRatePort, schemas.SpeedPort} {
-		show(name, func(unit string) (notes []string) {
-			for _, command := range in.setup.Commands() {
-				if command.Name == name && command.Max != nil {
-					notes = []string{"command " + quantity(values[name+schemas.CommandSuffix], unit), "at most " + quantity(*command.Max, unit)}
-				}
-			}
-			return notes
-		})
+		show(name, func(string) []string { return nil })
+		if command, steered := (signal.Plant{Inputs: in.setup.Commands()}).Input(name); steered && command.Max != nil {
+			show(name+schemas.CommandSuffix, func(unit string) []string { return []string{"at most " + quantity(*command.Max, unit)} })
+		}
 	}
 	for _, actuator := range in.setup.Actuators {
 		show(actuator.Address, func(string) []string { return nil })

@@ -110,7 +110,7 @@ func (p *process) askModel() error {
 	}
 	reply, err := p.call(p.block, p.block, protocol.Events{},
 		asking(protocol.Plugin.Model, protocol.ModelRequest{Process: p.block.Block, Stations: len(p.controllers) > 0 || p.installs()}))
-	p.model = reply.Model
+	p.model, p.block.plant = reply.Model, reply.Model.Plant
 	p.delayInputs()
 	return err
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/formats"
 	"github.com/chipform/chipform/schemas/protocol"
+	"github.com/chipform/chipform/schemas/signal"
 )
 
 // walk is one pass over a graph: to validate it, to plan it, or to run it.
@@ -65,6 +66,8 @@ type block struct {
 	// hardware is that of a device, and installation that of a process whose machine has one.
 	hardware     *schemas.Hardware
 	installation *installation
+	// plant is that of a process with programs.
+	plant signal.Plant
 }
 
 func (w *walk) run(ctx context.Context) {

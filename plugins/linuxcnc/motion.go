@@ -26,6 +26,8 @@ type motion struct {
 	speed, programmedSpeed, angle    float64
 	axes                             []axis
 
+	// feed is the last F that two pins agreed on, in mode.
+	feed           float64
 	mode, lastSeen feedMode
 	// deafSince is the time since which the feed has not followed the adaptive feed, or 0.
 	deafSince float64
@@ -94,7 +96,10 @@ func (m *motion) update() {
 	}
 	if m.programmedFeedRate = 0; m.inFeedMove() {
 		m.programmedFeedRate = m.programmedRate()
-		m.override = min(m.override, 60*m.limit*m.mmInUnit/max(m.programmedFeedRate*m.adaptive, 1e-9))
+	}
+	// The operator may also lower the highest velocity.
+	if limit := 60 * m.limit * m.mmInUnit; m.feedRate > 0.99*limit && m.programmedFeedRate*m.adaptive > limit {
+		m.override = min(m.override, limit/(m.programmedFeedRate*m.adaptive))
 	}
 }
 
@@ -123,14 +128,18 @@ func (m *motion) seenMode() feedMode {
 	return unknownMode
 }
 
-// programmedRate takes the higher of the two while it is in doubt, which makes a scale that errs on the slow side.
+// programmedRate keeps the last feed through a blend, in which the requested velocity is the axis's highest.
+// In doubt between the modes it takes the higher rate, which makes a scale that errs on the slow side.
 func (m *motion) programmedRate() float64 {
 	seen := m.seenMode()
+	if seen != unknownMode || m.mode == unknownMode {
+		m.feed = m.requested * m.mmInUnit
+	}
 	if seen != unknownMode && seen == m.lastSeen {
 		m.mode = seen
 	}
 	m.lastSeen = seen
-	byMinute, byRevolution := 60*m.requested*m.mmInUnit, m.requested*m.mmInUnit*m.programmedSpeed
+	byMinute, byRevolution := 60*m.feed, m.feed*m.programmedSpeed
 	switch {
 	case m.mode == unknownMode || seen != unknownMode && seen != m.mode:
 		return max(byMinute, byRevolution)
@@ -143,7 +152,7 @@ func (m *motion) programmedRate() float64 {
 // checkFollowing finds a control that ignores the adaptive feed.
 func (m *motion) checkFollowing(now float64) error {
 	const longest = 0.5 // s
-	if !m.inFeedMove() || m.velocity == 0 || m.lastSeen != unknownMode || m.scaledFeed == 0 {
+	if !m.inFeedMove() || m.velocity == 0 || m.lastSeen != unknownMode || m.scaledFeed <= m.requested*m.mmInUnit*m.adaptive*m.feedOverride {
 		m.deafSince = 0
 	} else if m.deafSince == 0 {
 		m.deafSince = now

@@ -78,6 +78,17 @@ func (s Setup) routeOf(output signal.Port) (r route, drives bool) {
 	return r, true
 }
 
+// Limited gives each command of a controller the limits of its actuator and of the process.
+func (s Setup) Limited(program signal.Program) signal.Program {
+	program.Outputs = slices.Clone(program.Outputs)
+	for i, output := range program.Outputs {
+		if r, drives := s.routeOf(output); drives {
+			program.Outputs[i] = narrowed(output, r.limits)
+		}
+	}
+	return program
+}
+
 // paces is true of the inputs that the operator's overrides work on too.
 func paces(input string) bool { return input == schemas.FeedRatePort || input == schemas.SpeedPort }
 

@@ -56,7 +56,7 @@ func Find(points []Point) (Stray, bool) {
 	}
 	if rises(ratios) {
 		return Stray{Shape: Growing, Ratio: ratios[stretches-1]}, true
-	} else if off == 0 {
+	} else if off == 0 || off == 1 && math.Abs(whole-1) > Least {
 		return Stray{Shape: Uniform, Ratio: whole}, math.Abs(whole-1) > Least
 	}
 	worst := slices.Index(ratios, slices.MaxFunc(ratios, func(a, b float64) int { return cmp.Compare(math.Abs(a-1), math.Abs(b-1)) }))

@@ -4,7 +4,7 @@ import "math"
 
 // Site is what every machine has beside its mechanics.
 type Site struct {
-	Device       *struct{} `json:"device" kind:"device" doc:"Its control, for \"apply -real\"."`
+	Device       *struct{} `json:"device" kind:"device" doc:"Its control, for a real run."`
 	Dialect      *string   `json:"dialect" choices:"linuxcnc,fanuc" doc:"That of its control's programs. Left out, it is linuxcnc."`
 	HourlyRate   *float64  `json:"hourly_rate" range:"(0,)" doc:"What an hour of it costs, with its operator, in any currency. It gives each process a cost."`
 	HandlingTime *float64  `json:"handling_time" unit:"s" range:"[0,)" doc:"The time to load and unload a part, which counts in the cost of each process."`

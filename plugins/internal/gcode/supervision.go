@@ -192,13 +192,17 @@ func (s *supervisor) sense() {
 	b := circuit.New(0)
 	inPass, pass := s.passes(b)
 	offered := map[string]circuit.Signal{schemas.InPassPort: inPass, schemas.PassPort: pass}
-	for _, port := range []signal.Port{{Name: schemas.FeedRatePort, Unit: "mm/min"}, {Name: schemas.SpeedPort, Unit: "rpm"}} {
-		value, told := s.read(b, port.Name, port.Unit)
-		if offered[port.Name] = value; !told {
-			offered[port.Name] = s.planned(b, pass, port.Name)
-		}
+	feedRate, told := s.read(b, schemas.FeedRatePort, "mm/min")
+	if told {
+		offered[schemas.FeedRatePort] = feedRate
+	} else {
+		feedRate = s.planned(b, pass, schemas.FeedRatePort)
 	}
-	offered["position"] = s.position(b, inPass, offered[schemas.FeedRatePort])
+	// A spindle that is not measured is taken to turn as it is programmed.
+	if offered[schemas.SpeedPort], told = s.read(b, schemas.SpeedPort, "rpm"); !told {
+		offered[schemas.SpeedPort] = s.planned(b, pass, schemas.SpeedPort)
+	}
+	offered["position"] = s.position(b, inPass, feedRate)
 	if x, told := s.read(b, "x", "mm"); told && s.kind == Lathe {
 		offered["diameter"] = b.Scale(x, 2, 0)
 	} else if s.Along == "diameter" {

@@ -21,12 +21,13 @@ import (
 
 func (a *app) exportCommand() *cli.Command {
 	return &cli.Command{
-		Name: "export", Usage: "write the trace that a process left in a run, or its planned program", ArgsUsage: "ADDRESS",
+		Name: "export", Usage: "write the trace that a process left in a run, its planned program, or a controller as C", ArgsUsage: "ADDRESS",
 		Description: "A program needs no run. If the plan fails, it is still written, and the exit status is 3.\n\n" + examples("chipform export process.finish > finish.csv",
-			"chipform export process.rough -run 3 -out rough.parquet", "chipform export process.finish -format gcode -dialect fanuc -out O1000.nc"),
+			"chipform export process.rough -run 3 -out rough.parquet", "chipform export process.finish -format gcode -dialect fanuc -out O1000.nc",
+			"chipform export controller.damper -format c"),
 		Flags: append([]cli.Flag{
 			runFlag("the last"),
-			&cli.StringFlag{Name: "format", Usage: "the `FORMAT` csv, parquet or gcode", DefaultText: "by the name after -out, or else csv", Validator: oneOf("csv", "parquet", "gcode")},
+			&cli.StringFlag{Name: "format", Usage: "the `FORMAT` csv, parquet, gcode or c", DefaultText: "by the name after -out, or else csv", Validator: oneOf("csv", "parquet", "gcode", "c")},
 			outFlag("write to `FILE`, and not to standard output"),
 			&cli.StringFlag{Name: "dialect", Usage: "the `DIALECT` of a program: linuxcnc or fanuc", DefaultText: "the machine's"},
 			&cli.StringFlag{Name: "units", Usage: "write a program in the `SYSTEM` metric or inch", DefaultText: "metric", Validator: oneOf("metric", "inch")},
@@ -56,12 +57,14 @@ func (a *app) wantsParquet(c *cli.Command) (parquet, usable bool) {
 
 func (a *app) export(ctx context.Context, c *cli.Command) {
 	parquet, usable := a.wantsParquet(c)
-	switch program := formatOf(c) == "gcode"; {
+	switch program := formatOf(c) == "gcode" || formatOf(c) == "c"; {
 	case !usable:
 	case !c.Args().Present():
 		a.fail("Wrong usage", "Name the process, as in \"chipform export process.finish\".")
 	case program && c.IsSet("run"):
 		a.fail("Wrong usage", "A program comes from the spec as it is now, and not from a run. Leave -run out.")
+	case formatOf(c) == "c" && (c.IsSet("dialect") || c.IsSet("units")):
+		a.fail("Wrong usage", "A controller works in the units that its head lists, so -dialect and -units do not apply. Leave them out.")
 	case program:
 		a.exportProgram(ctx, c)
 	case slices.ContainsFunc([]string{"dialect", "units", "seed", "var", "var-file"}, c.IsSet):
