@@ -62,7 +62,7 @@ func TestEachApplyIsANewRunWithItsOwnSeed(t *testing.T) {
 	}
 	stored, _ := OpenRun(s.request.Dir, 1)
 	wantJSON(t, stored, asJSON(first))
-	wantJSON(t, s.plan().Comparison, `{"run": 2, "changes": []}`)
+	wantJSON(t, s.plan().Comparison, `{"run": 2, "mode": "simulated", "changes": []}`)
 	s.request.Seed = &first.Run.Seed
 	wantJSON(t, s.apply().Outputs, asJSON(first.Outputs))
 }
@@ -74,7 +74,7 @@ func TestAPlanSaysWhatChangedSinceTheLastFinishedRun(t *testing.T) {
 	s.apply()
 	wantJSON(t, s.statuses(), `["finished", "failed"]`)
 	s.write("main.hcl", pressing(`depth = "0.2 cm"`)+"output \"d\" { value = process.p.depth }\nsensor \"gauge\" \"new\" {}\n")
-	wantJSON(t, s.plan().Comparison, `{"run": 1, "changes": [
+	wantJSON(t, s.plan().Comparison, `{"run": 1, "mode": "simulated", "changes": [
 		{"address": "process.p", "action": "changed", "arguments": [{"path": "depth", "before": 1, "after": 2, "unit": "mm"}], "before": [{"name": "depth", "label": "", "value": 1}]},
 		{"address": "sensor.new", "action": "added"}, {"address": "sensor.old", "action": "removed"},
 		{"address": "output.d", "action": "changed", "arguments": [{"path": "value", "before": 1, "after": 2, "unit": "mm"}]}]}`)

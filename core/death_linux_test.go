@@ -54,7 +54,7 @@ func TestAKilledHostLeavesNoChildAndLosesNoRun(t *testing.T) {
 		})
 
 		s.write("main.hcl", pressing(""))
-		wantJSON(t, wantClean(t, s.apply()).Comparison, `{"run": 1, "changes": []}`)
+		wantJSON(t, wantClean(t, s.apply()).Comparison, `{"run": 1, "mode": "simulated", "changes": []}`)
 		wantJSON(t, s.statuses(), `["finished", "interrupted", "finished"]`)
 		wantJSON(t, []int{s.rows(1), s.rows(2)}, "[200, 5000]")
 	}
