@@ -130,7 +130,7 @@ func (a *adviser) ideas(ctx context.Context, w *walk) (schemas.Advice, []formats
 }
 
 func (a *adviser) advise(ctx context.Context, w *walk, problems []formats.Limit) (formats.Advice, []formats.Diagnostic) {
-	defer a.progress(a.address, 1)
+	defer a.engine.report(a.address, 1)
 	ideas, diagnostics := a.ideas(ctx, w)
 	outcome := w.blockAt(a.address).record.Outcome
 	for _, v := range outcome.Verdicts {
@@ -219,7 +219,7 @@ func (a *adviser) tryAll(ctx context.Context, earlier attempt, remedies []schema
 		return best
 	}, func(tried attempt) error {
 		attempts = append(attempts, tried)
-		a.progress(a.address, float64(len(attempts))/float64(len(remedies)+1))
+		a.engine.report(a.address, float64(len(attempts))/float64(len(remedies)+1))
 		return nil
 	})
 	return attempts
@@ -252,7 +252,7 @@ func (a *adviser) replan(ctx context.Context, edits []schemas.Edit) (tried attem
 		return tried
 	}
 	tried.File, tried.Line, tried.Replaces, tried.HCL, tried.Text = rewrite.File, rewrite.Line, rewrite.Before, rewrite.After, rewrite.Spec.Text(rewrite.File)
-	g, diagnostics := graphOf(rewrite.Spec)
+	g, diagnostics := graphOf(rewrite.Spec, a.base.graph.lock)
 	var evaluation *lang.Evaluation
 	if g != nil {
 		evaluation, diagnostics = g.spec.Evaluate(lang.Inputs{Assignments: a.request.Assignments, Environ: a.request.Environ})
@@ -290,11 +290,18 @@ func writeRemedy(spec *lang.Spec, request AdviseRequest, all []formats.Advice) (
 			if diagnostics != nil {
 				return nil, diagnostics
 			}
-			if err := atomicfile.Write(filepath.Join(request.Dir, remedy.File), func(w io.Writer) error { _, err := w.Write(data); return err }); err != nil {
+			if err := atomicfile.Write(inFolder(request.Dir, remedy.File), func(w io.Writer) error { _, err := w.Write(data); return err }); err != nil {
 				return nil, failed("Cannot write file", "%s", advised(err, "Check its permissions, and that the disk has room."))
 			}
 			return []string{remedy.File}, nil
 		}
 	}
 	return nil, failed("No such remedy", "There is no remedy %d, so nothing was written. Run the command without -write to list them.", request.Write)
+}
+
+func inFolder(dir, path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(dir, path)
 }

@@ -128,7 +128,13 @@ func (r *realRun) approach(ctx context.Context, in, before *installation, circui
 
 func (r *realRun) perform(ctx context.Context, in, before *installation, records map[string]*formats.Record) *stop {
 	address := in.block.Block.Address
+	codes, fault := in.startCodes(ctx, in.setup.Controllers)
+	if fault != nil {
+		return stopFor(ctx, "Controller did not start", fault)
+	}
+	defer codes.close()
 	circuit, _ := loop.Wire(in.setup)
+	circuit.Code = in.stepCodes(ctx, codes)
 	devices, stopped := r.approach(ctx, in, before, circuit)
 	if stopped != nil {
 		return stopped

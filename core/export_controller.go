@@ -2,7 +2,6 @@ package core
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/chipform/chipform/core/internal/loop"
 	"github.com/chipform/chipform/schemas"
@@ -38,7 +37,8 @@ func (w *walk) exportController(plan *formats.Plan, address string) (text, proce
 		return "", "", failed("Several controllers", "A controller is tuned for each process. Name %s.", suggest.Or(found[:min(len(found), 20)]))
 	}
 	setup := loop.Setup{Plant: in.plant, Actuators: slices.DeleteFunc(slices.Clone(in.record.Designs), func(d schemas.Design) bool { return w.blockAt(d.Address).Block.Kind != schemas.Actuator })}
-	text, err := setup.Limited(chosen.Program).C(strings.TrimPrefix(chosen.Address, string(schemas.Controller)+"."), chosen.Address+", tuned for "+in.Block.Address)
+	_, _, name := schemas.SplitAddress(chosen.Address)
+	text, err := setup.Limited(chosen.Program).C(name, chosen.Address+", tuned for "+in.Block.Address)
 	if err != nil {
 		return "", "", failed("Controller cannot be exported", "In %v. Use another.", err)
 	}

@@ -79,7 +79,7 @@ func (e *Engine) Fit(ctx context.Context, request FitRequest) formats.Response {
 	if diagnostics = f.prepare(ctx, request); formats.HasErrors(diagnostics) {
 		return formats.Response{Diagnostics: diagnostics}
 	}
-	defer f.progress("fit", 1)
+	defer f.engine.report("fit", 1)
 	problem := leastsquares.Problem{Errors: func(points [][]float64) ([][]float64, error) { return f.errorsAt(ctx, points) }}
 	for _, u := range f.unknowns {
 		// A million times the start stands for no bound.
@@ -212,7 +212,7 @@ func (f *fitter) errorsAt(ctx context.Context, places [][]float64) ([][]float64,
 		}
 		job, f.plans = job+1, f.plans+1
 		usual := float64(len(f.trials) * (20*len(f.unknowns) + 10))
-		f.progress("fit", 0.99*(1-math.Exp(-float64(f.plans)/usual)))
+		f.engine.report("fit", 0.99*(1-math.Exp(-float64(f.plans)/usual)))
 		return nil
 	})
 	for at := range refused {

@@ -12,21 +12,26 @@ import (
 // graph is a spec whose declarations have been put in order.
 type graph struct {
 	spec         *lang.Spec
+	lock         lang.Lock
 	declarations []*lang.Declaration
 	needs        dag.Graph
 	order        []int
 }
 
-func loadGraph(dir string) (*graph, []formats.Diagnostic) {
-	spec, diagnostics := lang.Load(dir)
+func (e *Engine) loadGraph(dir string) (*graph, []formats.Diagnostic) {
+	lock, diagnostics := lang.ReadLock(dir)
+	if diagnostics != nil {
+		return nil, diagnostics
+	}
+	spec, diagnostics := lang.Load(dir, e.pinnedModules(lock))
 	if spec == nil {
 		return nil, diagnostics
 	}
-	return graphOf(spec)
+	return graphOf(spec, lock)
 }
 
-func graphOf(spec *lang.Spec) (*graph, []formats.Diagnostic) {
-	g := &graph{spec: spec, declarations: spec.Declarations(), needs: make(dag.Graph, len(spec.Declarations()))}
+func graphOf(spec *lang.Spec, lock lang.Lock) (*graph, []formats.Diagnostic) {
+	g := &graph{spec: spec, lock: lock, declarations: spec.Declarations(), needs: make(dag.Graph, len(spec.Declarations()))}
 	nodes := make(map[string]int, len(g.declarations))
 	for node, d := range g.declarations {
 		nodes[d.Address] = node
@@ -57,8 +62,8 @@ func (g *graph) describeCycle(cycle []int) string {
 
 // Graph returns the declarations of the spec in a folder, each after those that
 // it needs. It starts no plugin.
-func Graph(dir string) ([]formats.Node, []formats.Diagnostic) {
-	g, diagnostics := loadGraph(dir)
+func (e *Engine) Graph(dir string) ([]formats.Node, []formats.Diagnostic) {
+	g, diagnostics := e.loadGraph(dir)
 	if g == nil {
 		return nil, diagnostics
 	}

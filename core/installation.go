@@ -76,7 +76,9 @@ func (p *process) install() error {
 		in.setup.Settling = max(in.setup.Settling, 0.2+5*station.Period+3*station.Parameters["slow_time_constant"])
 	}
 	for _, design := range p.record.Designs {
-		in.addDesign(design)
+		if in.addDesign(design); design.Program.Stepped && schemas.KindOf(design.Address) == schemas.Controller {
+			in.checkCodeDelay(design)
+		}
 	}
 	if err := in.supervise(); err != nil {
 		return err

@@ -57,7 +57,7 @@ func (e *Engine) Optimize(ctx context.Context, request OptimizeRequest) formats.
 		}
 		dimensions = append(dimensions, search.Dimension{Last: cmp.Or(a.Count, latticeOf(a).count) - 1, Smooth: a.Count == 0})
 	}
-	defer o.progress("optimize", 1)
+	defer o.engine.report("optimize", 1)
 	best, problem, err := o.solve(ctx, dimensions)
 	var warnings []formats.Diagnostic
 	// A result that passes with a warning is of more use than none.
@@ -88,7 +88,7 @@ func (o *optimizer) solve(ctx context.Context, dimensions []search.Dimension) (s
 			key := fmt.Sprint(fresh[planned])
 			o.limits[key], o.plans[key] = limitsOf(plan), &formats.Plan{Diagnostics: plan.Diagnostics, Variables: plan.Variables, Outputs: plan.Outputs}
 			planned++
-			o.progress("optimize", max(done, 0.2*float64(planned)/float64(len(fresh))))
+			o.engine.report("optimize", max(done, 0.2*float64(planned)/float64(len(fresh))))
 			return nil
 		})
 		for i := 0; i < len(points) && err == nil; i++ {

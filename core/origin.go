@@ -2,6 +2,7 @@ package core
 
 import (
 	"context"
+	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -13,6 +14,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/chipform/chipform/core/internal/depot"
 	"github.com/chipform/chipform/schemas/formats"
 )
 
@@ -33,7 +35,7 @@ func (w *walk) origin(ctx context.Context, request Request) (*formats.Origin, er
 	}
 	for _, p := range w.engine.plugins {
 		if used[p] {
-			sum, err := w.engine.hashProgram(ctx, p.Command[0])
+			sum, err := w.engine.hashOf(ctx, p)
 			if err != nil {
 				return nil, err
 			}
@@ -54,8 +56,18 @@ func (w *walk) dataFiles() map[string]string {
 	return data
 }
 
-// hashProgram remembers its answers: the built-in plugins are all one file.
-func (e *Engine) hashProgram(ctx context.Context, program string) (string, error) {
+// hashOf remembers its answers: the built-in plugins are all one file.
+func (e *Engine) hashOf(ctx context.Context, p *plugin) (string, error) {
+	if p.hash != "" {
+		return depot.Digest(p.hash), nil
+	} else if p.isAttached() {
+		// What it runs cannot be known, so it never counts as the same as before.
+		sum := sha256.Sum256([]byte(rand.Text()))
+		return hex.EncodeToString(sum[:]), nil
+	} else if p.standIn != "" {
+		return hashFile(ctx, p.standIn)
+	}
+	program := p.Command[0]
 	if sum, known := e.hashes.Load(program); known {
 		return sum.(string), nil
 	}

@@ -48,7 +48,7 @@ func (e *Engine) Plan(ctx context.Context, request Request) *formats.Plan {
 }
 
 func (e *Engine) prepare(request Request, checking bool) (*walk, []formats.Diagnostic) {
-	g, diagnostics := loadGraph(request.Dir)
+	g, diagnostics := e.loadGraph(request.Dir)
 	if g == nil {
 		return nil, diagnostics
 	}
@@ -99,7 +99,7 @@ func reject(plan *formats.Plan, diagnostics []formats.Diagnostic) {
 func (w *walk) plan(ctx context.Context) *formats.Plan {
 	w.run(ctx)
 	defer w.cancel(nil)
-	plan := w.engine.emptyPlan(nil)
+	plan := w.engine.emptyPlan(w.general)
 	plan.Seed = w.seed
 	plan.Variables, plan.Outputs, plan.Checks = w.evaluation.Results()
 	consumers := map[string]string{}

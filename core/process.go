@@ -55,7 +55,7 @@ func (p *process) plan() error {
 		return err
 	}
 	control, err := p.assess(outcome.Results)
-	if outcome.Results == nil {
+	if p.noteCode(); outcome.Results == nil {
 		outcome.Results = map[string]any{}
 	}
 	outcome.Results[controlResult], outcome.Assumptions = control, append(outcome.Assumptions, p.assumptions...)
@@ -89,11 +89,27 @@ func (p *process) gather() error {
 				continue
 			}
 			b := found.(*block)
+			if other := p.namesake(b); other != nil {
+				return p.refuse(queue[0], reference.Path, "Controllers share a name", fmt.Sprintf(
+					"%s and %s would both report under one name in %s.control. Rename one.", other.Block.Address, reference.Address, p.block.Block.Address))
+			}
 			if seen[reference.Address], queue = true, append(queue, b); reference.Kind == schemas.Controller {
 				p.controllers = append(p.controllers, b)
 			} else {
 				p.passive = append(p.passive, b)
 			}
+		}
+	}
+	return nil
+}
+
+// namesake finds a controller of the same name from another module.
+func (p *process) namesake(b *block) *block {
+	modules, kind, name := schemas.SplitAddress(b.Block.Address)
+	for _, other := range p.controllers {
+		otherModules, _, otherName := schemas.SplitAddress(other.Block.Address)
+		if kind == schemas.Controller && modules != otherModules && strings.Split(name, "[")[0] == strings.Split(otherName, "[")[0] {
+			return other
 		}
 	}
 	return nil
@@ -132,6 +148,9 @@ func (p *process) design() error {
 			return err
 		}
 		reply.Design.Address, reply.Design.Program.Name = b.Block.Address, b.Block.Address
+		if err := p.admitCode(b, &reply.Design); err != nil {
+			return err
+		}
 		p.record.Designs, p.assumptions = append(p.record.Designs, reply.Design), append(p.assumptions, reply.Outcome.Assumptions...)
 	}
 	return nil
@@ -179,7 +198,7 @@ func (p *process) checkWiring() error {
 
 func (p *process) simulateAndRecord() (schemas.Outcome, error) {
 	var sinks []sink
-	if len(p.controllers) > 0 || p.installs() {
+	if len(p.controllers) > 0 || p.installs() || p.engine.tried != nil {
 		sinks = append(sinks, p.trace.sink)
 	}
 	if p.recorder == nil {
@@ -201,7 +220,12 @@ func (p *process) simulateAndRecord() (schemas.Outcome, error) {
 type sink func(schemas.Samples) error
 
 func (p *process) simulate(designs []schemas.Design, sinks ...sink) (schemas.Outcome, error) {
-	events := protocol.Events{Exchange: p.exchanges, Samples: sampleChecker(func(samples schemas.Samples) (err error) {
+	codes, fault := p.startCodes(p.ctx, designs)
+	if fault != nil {
+		return schemas.Outcome{}, p.blameCode(fault)
+	}
+	defer codes.close()
+	events := protocol.Events{Exchange: p.exchangeWith(codes), Samples: sampleChecker(func(samples schemas.Samples) (err error) {
 		for i := 0; i < len(sinks) && err == nil; i++ {
 			err = sinks[i](samples)
 		}
@@ -269,7 +293,7 @@ func (p *process) disturbances() (designs []schemas.Design) {
 
 // fileUnderName puts controller.load at control.load, and controller.load["a"] at control.load["a"].
 func fileUnderName(control map[string]any, address string, results map[string]any) {
-	_, name, _ := strings.Cut(address, ".")
+	_, _, name := schemas.SplitAddress(address)
 	name, quoted, keyed := strings.Cut(name, "[")
 	if !keyed {
 		control[name] = results

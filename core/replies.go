@@ -23,7 +23,12 @@ func brokenReply(err error) error {
 }
 
 func checkManifest(manifest schemas.Manifest) error {
-	for _, t := range manifest.Types {
+	for i, t := range manifest.Types {
+		if !slices.Contains(schemas.Kinds(), t.Kind) || t.Name == "" {
+			return fmt.Errorf("%q %q is not a kind of block and a name", t.Kind, t.Name)
+		} else if slices.ContainsFunc(manifest.Types[:i], func(other schemas.BlockType) bool { return other.Kind == t.Kind && other.Name == t.Name }) {
+			return fmt.Errorf("%s %q is offered twice", t.Kind, t.Name)
+		}
 		reserved := []string{"address", "type", "for_each", "dynamic", controlResult}
 		for _, attributes := range [][]schemas.Attribute{t.Arguments, t.Results, t.Assessment} {
 			if err := checkAttributes(attributes, reserved); err != nil {
@@ -34,12 +39,23 @@ func checkManifest(manifest schemas.Manifest) error {
 	return nil
 }
 
+var valueTypes = []schemas.ValueType{
+	schemas.NumberType, schemas.IntegerType, schemas.StringType, schemas.BoolType, schemas.QuantityType, schemas.CurveType,
+	schemas.FileType, schemas.ReferenceType, schemas.PartType, schemas.ObjectType, schemas.BlockValueType, schemas.AnyType,
+}
+
 func checkAttributes(attributes []schemas.Attribute, taken []string) error {
 	for _, a := range attributes {
 		err := errors.Join(units.Check(a.Unit), units.Check(a.XUnit), checkAttributes(a.Attributes, nil))
 		switch {
 		case a.Name == "" || slices.Contains(taken, a.Name):
-			err = errors.New("the name is reserved, or used twice")
+			err = errors.New("the name is empty, used twice, or one of the engine's own: address, type, for_each, dynamic and control")
+		case !slices.Contains(valueTypes, a.Type):
+			err = fmt.Errorf("%q is no type", a.Type)
+		case (a.Type == schemas.ReferenceType || a.Type == schemas.PartType) && !slices.Contains(schemas.Kinds(), a.Kind):
+			err = fmt.Errorf("%q is no kind of block", a.Kind)
+		case a.Default != nil && checkValue(a.Default, a) != nil:
+			err = errors.New("its default is not of its type")
 		case a.Type == schemas.PartType && (len(a.Types) != 1 || a.List):
 			err = errors.New("a part has one type, and is no list")
 		}

@@ -139,7 +139,7 @@ func (r *rig) open(ctx context.Context, listen string) (err error) {
 		return errors.New("No sensor of the process has a channel on a device that the rig can stand in for, such as a Modbus DAQ. Give one a channel there.")
 	}
 	if r.control, err = r.engine.open(ctx, r.devices[0], schemas.Opening{Purpose: schemas.Observe}); err == nil {
-		r.daq, err = r.engine.open(ctx, daq, schemas.Opening{Purpose: schemas.Emulate, Writes: writes, Listen: listen})
+		r.daq, err = r.engine.open(ctx, daq, schemas.Opening{Purpose: schemas.Emulate, Writes: writes, Address: listen})
 	}
 	if err == nil {
 		err = r.forget()

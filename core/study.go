@@ -114,12 +114,6 @@ func (e *Engine) bury() {
 	}
 }
 
-func (s *study) progress(name string, fraction float64) {
-	if report := s.engine.config.Progress; report != nil {
-		report(name, schemas.Progress{Fraction: fraction})
-	}
-}
-
 // inOrder does count jobs on all cores, and hands their results over in order. It holds only a few at a time.
 func inOrder[T any](ctx context.Context, count int, do func(i int) T, take func(T) error) (err error) {
 	const ahead = 32

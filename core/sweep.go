@@ -75,7 +75,7 @@ func (e *Engine) Sweep(ctx context.Context, request SweepRequest) (*Sweep, []for
 		from, to = total*(request.Shard-1)/request.Shards, total*request.Shard/request.Shards
 	}
 	s.Rows, s.Resumed = to-from, to-from
-	defer s.progress("sweep", 1)
+	defer s.engine.report("sweep", 1)
 	switch err, busy := s.fill(ctx, outline, from, to), new(store.Busy); {
 	case ctx.Err() != nil:
 		return nil, failed(interrupted, "The sweep was stopped before its end. Run the same command again, and it goes on from there.")
@@ -110,7 +110,7 @@ func (s *Sweep) key(ctx context.Context, outline *formats.Plan) (string, error) 
 	facts := []any{s.base.evaluation.Files(), outline.Variables, s.request.Vary, s.request.Samples, s.base.seed}
 	for _, p := range s.engine.plugins {
 		if p.running != nil {
-			sum, err := s.engine.hashProgram(ctx, p.Command[0])
+			sum, err := s.engine.hashOf(ctx, p)
 			if facts = append(facts, sum); err != nil {
 				return "", err
 			}
@@ -167,7 +167,7 @@ func (s *Sweep) extend(ctx context.Context, part sweepPart, first int) error {
 	}
 	err = inOrder(ctx, part.to-part.from, func(i int) formats.SweepEntry { return s.row(ctx, part.from+i) }, func(entry formats.SweepEntry) error {
 		s.Resumed--
-		s.progress("sweep", float64(part.First+part.Count-first)/float64(s.Rows))
+		s.engine.report("sweep", float64(part.First+part.Count-first)/float64(s.Rows))
 		return rows.Add(entry)
 	})
 	return errors.Join(err, rows.Close())

@@ -2,7 +2,6 @@ package core
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/chipform/chipform/schemas"
 )
@@ -13,12 +12,8 @@ func (p *process) unread() (names []string) {
 	if !p.frugal {
 		return nil
 	}
-	declared, _, keyed := strings.Cut(p.block.Block.Address, "[")
 	read := map[string]bool{}
-	for _, path := range p.graph.spec.Paths(declared) {
-		if keyed && len(path) > 0 {
-			path = path[1:]
-		}
+	for _, path := range p.block.Paths() {
 		isPlain := func(b *block) bool { return hasPlain(b.schema.Assessment, path[len(path)-1]) }
 		if len(path) == 0 || path[0] == controlResult && (len(path) < 3 || !slices.ContainsFunc(p.controllers, isPlain)) {
 			return nil // a whole object is read

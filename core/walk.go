@@ -38,12 +38,16 @@ type walk struct {
 	observing bool
 	// quiet shows no progress.
 	quiet bool
+	// spy belongs to the conformance kit.
+	spy spy
 
 	ctx    context.Context
 	cancel context.CancelCauseFunc
 	slots  chan struct{} // one for each block that may be worked on at a time
 	nodes  []node
-	blocks sync.Map // *block by address
+	// general holds the diagnostics that are no declaration's.
+	general []formats.Diagnostic
+	blocks  sync.Map // *block by address
 	// lost holds the plugins whose death has been reported.
 	lost sync.Map
 }
@@ -80,14 +84,20 @@ func (w *walk) run(ctx context.Context) {
 
 // startPlugins launches together all that the spec needs, and no others.
 func (w *walk) startPlugins() bool {
+	var c *catalogue
+	if c, w.general = w.engine.catalogueOf(w.ctx, w.graph); formats.HasErrors(w.general) {
+		return false
+	} else if w.memory != nil {
+		w.general = nil
+	}
 	needed, known := map[*plugin]bool{}, true
 	for i, d := range w.graph.declarations {
 		if d.Kind == "" {
 			continue
 		}
-		p, err := w.engine.supplier(d.Kind, d.Type)
+		p, err := c.supplier(d.Kind, d.Type)
 		if w.nodes[i].plugin, needed[p] = p, true; err != nil {
-			w.nodes[i].diagnostics, known = []formats.Diagnostic{d.Fault("Unknown block type", err.Error())}, false
+			w.nodes[i].diagnostics, known = []formats.Diagnostic{d.Fault(summaryOf(err), err.Error())}, false
 		}
 	}
 	if !known {
@@ -221,7 +231,7 @@ func (w *walk) call(owner, subject *block, events protocol.Events, method host.M
 			}
 		}()
 	}
-	reply, err := subject.plugin.running.Call(w.ctx, events, method)
+	reply, err := w.send(subject.plugin, events, method)
 	if err != nil {
 		return reply, w.fail(owner, subject, err)
 	}
@@ -232,6 +242,15 @@ func (w *walk) call(owner, subject *block, events protocol.Events, method host.M
 		owner.note(subject.Locate(d))
 	}
 	return reply, err
+}
+
+func (w *walk) send(p *plugin, events protocol.Events, method host.Method) (protocol.Reply, error) {
+	if w.spy == nil || p != w.engine.tried {
+		return p.running.Call(w.ctx, events, method)
+	}
+	return w.spy(events, func(ctx context.Context, events protocol.Events) (protocol.Reply, error) {
+		return p.running.Call(ctx, events, method)
+	})
 }
 
 // note drops a repeat: each step of a process may find the same thing.

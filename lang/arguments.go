@@ -137,12 +137,13 @@ func (d *decoder) file(value cty.Value) (decoded, error) {
 	if err != nil {
 		return decoded{}, err
 	}
-	path, err := checkDataFile(d.evaluation.spec.dir, name)
+	in := d.instance.frame.module
+	path, err := checkDataFile(in.dir, name)
 	if d.instance.Files == nil {
 		d.instance.Files = map[string]string{}
 	}
-	d.instance.Files[name] = path
-	return decoded{cty.StringVal(name), path, name}, err
+	d.instance.Files[in.nameOf(name)] = path
+	return decoded{cty.StringVal(name), path, in.nameOf(name)}, err
 }
 
 func (d *decoder) object(a schemas.Attribute, value cty.Value, path string, at hcl.Range) (decoded, error) {

@@ -46,13 +46,7 @@ func (e *Evaluation) variableNamed(name string, at hcl.Range) (*Declaration, hcl
 	if d := e.spec.byAddress[varRoot+"."+name]; d != nil {
 		return d, nil
 	}
-	var names []string
-	for _, d := range e.spec.declarations {
-		if d.root == varRoot {
-			names = append(names, d.name)
-		}
-	}
-	return nil, fault(at, "Unknown variable", "The spec has no variable %q, so its value would be lost.%s Remove it, or declare the variable.", name, suggest.DidYouMean(name, names))
+	return nil, fault(at, "Unknown variable", "The spec has no variable %q, so its value would be lost.%s Remove it, or declare the variable.", name, suggest.DidYouMean(name, e.spec.top.named(varRoot)))
 }
 
 // assignText reads a value from the command line: as HCL where it is a plain

@@ -12,6 +12,7 @@ const (
 	maxDataSize  = 4 << 30
 	maxNesting   = 200
 	maxInstances = 10_000
+	maxModules   = 1_000
 	// A chain of operators is a tree as deep as it is long.
 	maxOperators = 2_000
 	maxDigits    = 400

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,10 +28,14 @@ type Rewrite struct {
 	Before, After string
 }
 
+var instanceKeys = regexp.MustCompile(`\["(?:[^"\\]|\\.)*"\]`)
+
 // Edit returns the spec with one block changed, and writes no file. Of a block with for_each, only the instance at the address changes.
+// A block of a module changes for all that call it.
 func (s *Spec) Edit(address string, edits []schemas.Edit) (Rewrite, error) {
-	name, key, _ := strings.Cut(address, "[")
-	d := s.byAddress[name]
+	_, _, name := schemas.SplitAddress(address)
+	_, key, _ := strings.Cut(name, "[")
+	d := s.byAddress[instanceKeys.ReplaceAllString(address, "")]
 	file, text := d.header.Filename, s.sources[d.header.Filename]
 	top, _, _ := parse(file, text)
 	span := top.Blocks[slices.IndexFunc(top.Blocks, func(b *hclsyntax.Block) bool { return b.DefRange() == d.header })].Range()
@@ -48,17 +53,12 @@ func (s *Spec) Edit(address string, edits []schemas.Edit) (Rewrite, error) {
 	}
 	// What is declared goes after the block, so that a comment above it stays with it.
 	r.After = strings.TrimSpace(string(hclwrite.Format([]byte(e.text + "\n" + declared))))
-	r.Spec = &Spec{dir: s.dir, sources: sources{}, byAddress: map[string]*Declaration{}}
-	texts := maps.Clone(s.sources)
-	texts[file] = text[:span.Start.Byte] + r.After + text[span.End.Byte:]
-	var diagnostics hcl.Diagnostics
+	r.Spec = &Spec{dir: s.dir, fetch: s.fetch, listings: maps.Clone(s.listings), texts: map[string]string{}}
 	for _, f := range s.files {
-		diagnostics = append(diagnostics, r.Spec.addFile(fileOf(f.Path, texts[f.Path]))...)
+		r.Spec.texts[f.Path] = f.Text
 	}
-	if diagnostics == nil {
-		diagnostics = r.Spec.linkAll()
-	}
-	if diagnostics != nil {
+	r.Spec.texts[file] = text[:span.Start.Byte] + r.After + text[span.End.Byte:]
+	if diagnostics := r.Spec.load(); diagnostics != nil {
 		return r, errors.New(diagnostics[0].Detail)
 	}
 	return r, nil
@@ -70,6 +70,9 @@ func (s *Spec) Text(file string) string { return s.sources[file] }
 // Encoded returns a file's text in the encoding and with the line ends that the file on disk has.
 // It fails if that file is no longer the one that the spec was loaded from.
 func (s *Spec) Encoded(file, text string) ([]byte, []formats.Diagnostic) {
+	if git, _ := parseGit(file); git != nil {
+		return nil, s.sources.report("", fault(hcl.Range{}, "Module is pinned", "%s comes from a repository. Make the change there, or have the module take it as a variable.", file))
+	}
 	data, diagnostics := readBytes(s.dir, file)
 	if diagnostics != nil {
 		return nil, s.sources.report("", diagnostics)

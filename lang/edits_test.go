@@ -21,7 +21,7 @@ output   "x"   { value = 1 }
 `
 
 func TestEditsKeepAllElse(t *testing.T) {
-	spec, _ := Load(folderOf(t, files{"main.hcl": strings.ReplaceAll(edited, "\n", "\r\n")}))
+	spec, _ := Load(folderOf(t, files{"main.hcl": strings.ReplaceAll(edited, "\n", "\r\n")}), nil)
 	rewrite, err := spec.Edit("process.p", []schemas.Edit{
 		{Action: schemas.SetArgument, Path: "feed", HCL: "0.1"}, {Action: schemas.RemoveArgument, Path: "speed"}, {Action: schemas.RemoveArgument, Path: "absent"},
 		{Action: schemas.AddElement, Path: "list", HCL: "2"}, {Action: schemas.AddElement, Path: "more", HCL: "tool.t"}, {Action: schemas.SetArgument, Path: "stage[0].rate", HCL: "3"},
@@ -57,7 +57,7 @@ output   "x"   { value = 1 }
 }
 
 func TestAnEditThatCannotBeMadeSaysWhy(t *testing.T) {
-	spec, _ := Load(folderOf(t, files{"main.hcl": edited}))
+	spec, _ := Load(folderOf(t, files{"main.hcl": edited}), nil)
 	for want, edit := range map[string]schemas.Edit{
 		"dynamic or missing": {Action: schemas.SetArgument, Path: "stage[2].depth", HCL: "1"},
 		"no tool.u":          {Action: schemas.SetArgument, Path: "feed", HCL: "tool.u"},

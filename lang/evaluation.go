@@ -32,8 +32,11 @@ type Evaluation struct {
 	// open holds the variables that a study will set. It is nil in any other evaluation.
 	open []string
 
-	mutex     sync.RWMutex
-	values    map[string]cty.Value
+	mutex  sync.RWMutex
+	values map[string]cty.Value
+	frames map[*module][]*frame
+	// units holds that of each output of a module.
+	units     map[string]string
 	targets   map[string]*target
 	instances int
 	outputs   map[string]formats.Value
@@ -54,6 +57,7 @@ func (e *Evaluation) Again() *Evaluation {
 	return &Evaluation{
 		spec: e.spec, checking: e.checking, given: e.given, files: e.files, sources: e.sources,
 		values: map[string]cty.Value{}, targets: map[string]*target{}, instances: e.spec.blocks,
+		frames: map[*module][]*frame{e.spec.top: {{module: e.spec.top, called: map[*Declaration][]*frame{}}}}, units: map[string]string{},
 		outputs: map[string]formats.Value{}, checks: map[string][]formats.Check{},
 	}
 }
@@ -84,20 +88,21 @@ func (e *Evaluation) Without(names []string) (*Evaluation, []formats.Diagnostic)
 
 // Resolve works out a declaration that has no Kind.
 func (e *Evaluation) Resolve(d *Declaration) []formats.Diagnostic {
-	var diagnostics hcl.Diagnostics
-	switch d.root {
-	case varRoot:
-		diagnostics = e.resolveVariable(d)
-	case localRoot:
-		var value cty.Value
-		value, diagnostics = e.evaluate(d.body.get("value"), e.scopeOf(d.Needs))
-		e.set(d, value)
-	case outputRoot:
-		diagnostics = e.resolveOutput(d)
-	case checkRoot:
-		diagnostics = e.resolveCheck(d)
+	resolve := map[string]func(*Declaration, *frame) hcl.Diagnostics{
+		varRoot: e.resolveVariable, localRoot: e.resolveLocal, outputRoot: e.resolveOutput, checkRoot: e.resolveCheck, moduleRoot: e.resolveCall,
+	}[d.root]
+	for _, f := range e.framesOf(d) {
+		if diagnostics := resolve(d, f); diagnostics != nil {
+			return e.sources.report(f.addressOf(d), diagnostics)
+		}
 	}
-	return e.sources.report(d.Address, diagnostics)
+	return nil
+}
+
+func (e *Evaluation) resolveLocal(d *Declaration, f *frame) hcl.Diagnostics {
+	value, diagnostics := e.evaluate(d.body.get("value"), e.scopeOf(f, d.Needs))
+	e.set(f, d, value)
+	return diagnostics
 }
 
 // Files lists the spec files and the variable files that were read.
@@ -109,7 +114,7 @@ func (e *Evaluation) Results() (variables, outputs map[string]formats.Value, che
 	defer e.mutex.RUnlock()
 	variables, checks = map[string]formats.Value{}, []formats.Check{}
 	for _, d := range e.spec.declarations {
-		if value, resolved := e.values[d.Address]; resolved && d.root == varRoot {
+		if value, resolved := e.values[d.Address]; resolved && d.root == varRoot && d.module.parent == nil {
 			entry := d.variable.label
 			entry.Value = toJSON(value)
 			variables[d.name] = entry
@@ -119,33 +124,10 @@ func (e *Evaluation) Results() (variables, outputs map[string]formats.Value, che
 	return variables, maps.Clone(e.outputs), checks
 }
 
-func (e *Evaluation) set(d *Declaration, value cty.Value) {
+func (e *Evaluation) set(f *frame, d *Declaration, value cty.Value) {
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
-	e.values[d.Address] = value
-}
-
-// scopeOf holds only the given addresses, so its cost does not grow with the spec.
-func (e *Evaluation) scopeOf(addresses []string) *hcl.EvalContext {
-	e.mutex.RLock()
-	defer e.mutex.RUnlock()
-	roots := map[string]map[string]cty.Value{}
-	for _, address := range addresses {
-		d := e.spec.byAddress[address]
-		if roots[d.root] == nil {
-			roots[d.root] = map[string]cty.Value{}
-		}
-		value, resolved := e.values[address]
-		if !resolved {
-			value = cty.DynamicVal
-		}
-		roots[d.root][d.name] = value
-	}
-	scope := &hcl.EvalContext{Functions: functions, Variables: map[string]cty.Value{}}
-	for root, values := range roots {
-		scope.Variables[root] = cty.ObjectVal(values)
-	}
-	return scope
+	e.values[f.addressOf(d)] = value
 }
 
 // evaluate adds to a failure the reason why a result that it reads is null.

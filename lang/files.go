@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 	"strings"
 
@@ -45,6 +46,8 @@ func within(dir, path string) string {
 	}
 	return filepath.Join(dir, path)
 }
+
+func cleanPath(name string) string { return path.Clean(filepath.ToSlash(name)) }
 
 // readText returns a file as a plan records it. Its hash is that of the decoded
 // text, so that a checkout with other line ends is the same spec.

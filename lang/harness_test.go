@@ -62,7 +62,7 @@ func folderOf(t testing.TB, contents files) string {
 
 // work takes the declarations as they are written, and stops at the first fault.
 func work(t testing.TB, contents files, inputs Inputs) (r result) {
-	spec, diagnostics := Load(folderOf(t, contents))
+	spec, diagnostics := Load(folderOf(t, contents), nil)
 	if spec == nil {
 		return result{diagnostics: diagnostics}
 	}

@@ -28,12 +28,14 @@ type Instance struct {
 	// Defaults lists the numbers that the schema filled in.
 	Defaults []schemas.Assumption
 
-	key     string
-	schema  *schemas.BlockType
-	values  map[string]cty.Value
-	spans   map[string]hcl.Range // by path; "" is the block's first line
-	sources sources
-	value   cty.Value
+	declaration *Declaration
+	frame       *frame
+	key         string
+	schema      *schemas.BlockType
+	values      map[string]cty.Value
+	spans       map[string]hcl.Range // by path; "" is the block's first line
+	sources     sources
+	value       cty.Value
 }
 
 // Reference is an argument that names another block, or a part.
@@ -64,25 +66,36 @@ func (e *Evaluation) Expand(d *Declaration, schema schemas.BlockType) ([]*Instan
 	if diagnostics := checkNames(d.body, fmt.Sprintf("A %s %q", d.Kind, d.Type), schema.Arguments); diagnostics != nil {
 		return nil, e.sources.report(d.Address, diagnostics)
 	}
-	scope := e.scopeOf(d.Needs)
+	var all []*Instance
+	for _, f := range e.framesOf(d) {
+		instances, diagnostics := e.expandIn(f, d, &schema)
+		if all = append(all, instances...); diagnostics != nil {
+			return nil, diagnostics
+		}
+	}
+	return all, nil
+}
+
+func (e *Evaluation) expandIn(f *frame, d *Declaration, schema *schemas.BlockType) ([]*Instance, []formats.Diagnostic) {
+	scope, address := e.scopeOf(f, d.Needs), f.addressOf(d)
 	items := []item{{}}
 	if d.forEach != nil {
 		var diagnostics hcl.Diagnostics
 		if items, diagnostics = e.instanceItems(d.forEach, scope); diagnostics != nil {
-			return nil, e.sources.report(d.Address, diagnostics)
+			return nil, e.sources.report(address, diagnostics)
 		}
 	}
 	instances := make([]*Instance, len(items))
 	for n, each := range items {
 		i := &Instance{
-			Block: schemas.Block{Address: d.Address, Kind: d.Kind, Type: d.Type}, Known: true,
-			schema: &schema, spans: map[string]hcl.Range{"": d.header}, sources: e.sources,
+			Block: schemas.Block{Address: address, Kind: d.Kind, Type: d.Type}, Known: true,
+			declaration: d, frame: f, schema: schema, spans: map[string]hcl.Range{"": d.header}, sources: e.sources,
 		}
 		inner := scope
 		if d.forEach != nil {
 			if inner, i.Known = each.bind(scope, eachRoot), each.key.IsKnown(); i.Known {
 				i.key = each.key.AsString()
-				i.Block.Address = keyed(d.Address, i.key)
+				i.Block.Address = keyed(address, i.key)
 			}
 		}
 		reader := decoder{evaluation: e, instance: i}
@@ -214,19 +227,26 @@ func (e *Evaluation) addTarget(t *target, values map[string]cty.Value) cty.Value
 
 // Publish makes a block's completed instances visible to those that need it.
 func (e *Evaluation) Publish(d *Declaration, instances []*Instance) {
+	byFrame := map[*frame][]*Instance{}
+	for _, i := range instances {
+		byFrame[i.frame] = append(byFrame[i.frame], i)
+	}
+	for _, f := range e.framesOf(d) {
+		e.set(f, d, valueOfAll(d, byFrame[f]))
+	}
+}
+
+func valueOfAll(d *Declaration, instances []*Instance) cty.Value {
 	if d.forEach == nil {
-		e.set(d, instances[0].value)
-		return
+		return instances[0].value
 	}
 	byKey := make(map[string]cty.Value, len(instances))
 	for _, i := range instances {
-		if i.Block.Address == d.Address {
-			e.set(d, cty.DynamicVal)
-			return
+		if byKey[i.key] = i.value; i.Block.Address == i.frame.addressOf(d) {
+			return cty.DynamicVal
 		}
-		byKey[i.key] = i.value
 	}
-	e.set(d, cty.ObjectVal(byKey))
+	return cty.ObjectVal(byKey)
 }
 
 // typedNull gives a null its type. cty's functions take one without a type for unknown.

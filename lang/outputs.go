@@ -9,18 +9,18 @@ import (
 	"github.com/chipform/chipform/schemas/units"
 )
 
-func (e *Evaluation) resolveOutput(d *Declaration) hcl.Diagnostics {
+func (e *Evaluation) resolveOutput(d *Declaration, f *frame) hcl.Diagnostics {
 	output, diagnostics := readLabel(d.body)
 	if diagnostics != nil {
 		return diagnostics
 	}
-	written, scope := d.body.get("value"), e.scopeOf(d.Needs)
+	written, scope := d.body.get("value"), e.scopeOf(f, d.Needs)
 	value, diagnostics := e.evaluate(written, scope)
 	if diagnostics != nil {
 		return diagnostics
 	}
 	var err error
-	switch own := e.unitOf(written.subject, scope); {
+	switch own := e.unitOf(f, written.subject, scope); {
 	case output.Unit == "":
 		output.Unit = own
 	case own != "":
@@ -34,23 +34,30 @@ func (e *Evaluation) resolveOutput(d *Declaration) hcl.Diagnostics {
 	if err != nil {
 		return fault(written.span(), "Invalid value", "%s", sentence(err))
 	}
-	output.Value = toJSON(value)
+	if f.parent == nil {
+		output.Value = toJSON(value)
+	}
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
-	e.outputs[d.name] = output
+	if e.values[f.addressOf(d)], e.units[f.addressOf(d)] = value, output.Unit; f.parent == nil {
+		e.outputs[d.name] = output
+	}
 	return nil
 }
 
 // unitOf gives the unit of what a reference names, where that is declared.
-func (e *Evaluation) unitOf(reference hcl.Traversal, scope *hcl.EvalContext) string {
+func (e *Evaluation) unitOf(f *frame, reference hcl.Traversal, scope *hcl.EvalContext) string {
 	if name, _ := stepName(reference, 1); len(reference) == 2 && reference.RootName() == varRoot {
-		return e.spec.byAddress[varRoot+"."+name].variable.label.Unit
+		return e.spec.byAddress[f.module.prefix+varRoot+"."+name].variable.label.Unit
 	}
 	if len(reference) < 3 {
 		return ""
 	}
+	if unit, isOutput := e.unitOfOutput(f, reference); isOutput {
+		return unit
+	}
 	if _, named := stepName(reference, len(reference)-1); !named {
-		return e.unitOf(reference[:len(reference)-1], scope)
+		return e.unitOf(f, reference[:len(reference)-1], scope)
 	}
 	if owner, name := e.ownerOf(reference, scope); owner != nil {
 		for _, attribute := range owner.attributes {
@@ -60,6 +67,23 @@ func (e *Evaluation) unitOf(reference hcl.Traversal, scope *hcl.EvalContext) str
 		}
 	}
 	return ""
+}
+
+// unitOfOutput is for module.NAME.OUTPUT and module.NAME["KEY"].OUTPUT.
+func (e *Evaluation) unitOfOutput(f *frame, reference hcl.Traversal) (unit string, found bool) {
+	if reference.RootName() != moduleRoot || len(reference) > 4 {
+		return "", false
+	}
+	name, _ := stepName(reference, 1)
+	address := f.prefix + moduleRoot + "." + name
+	if key, _ := stepName(reference, 2); len(reference) == 4 {
+		address = keyed(address, key)
+	}
+	output, _ := stepName(reference, len(reference)-1)
+	e.mutex.RLock()
+	defer e.mutex.RUnlock()
+	unit, found = e.units[address+"."+outputRoot+"."+output]
+	return unit, found
 }
 
 func readCheck(d *Declaration, _ *hclsyntax.Body) hcl.Diagnostics {
@@ -82,19 +106,19 @@ func allowAssertions(b *body, what string) (diagnostics hcl.Diagnostics) {
 	return diagnostics
 }
 
-func (e *Evaluation) resolveCheck(d *Declaration) (diagnostics hcl.Diagnostics) {
-	scope := e.scopeOf(d.Needs)
+func (e *Evaluation) resolveCheck(d *Declaration, f *frame) (diagnostics hcl.Diagnostics) {
+	scope := e.scopeOf(f, d.Needs)
 	var checks []formats.Check
 	for _, n := range d.body.blocks {
 		condition := n.body.get("condition")
 		passed, message, faults := e.assert(n.body, scope)
 		if diagnostics = append(diagnostics, faults...); faults == nil {
-			checks = append(checks, formats.Check{Address: d.Address, Passed: passed, Message: message, Source: e.sources.locate(condition.span()), Comparisons: condition.sides(scope)})
+			checks = append(checks, formats.Check{Address: f.addressOf(d), Passed: passed, Message: message, Source: e.sources.locate(condition.span()), Comparisons: condition.sides(scope)})
 		}
 	}
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
-	e.checks[d.Address] = checks
+	e.checks[d.Address] = append(e.checks[d.Address], checks...)
 	return diagnostics
 }
 

@@ -13,64 +13,98 @@ const eachRoot = "each"
 
 // link finds what a declaration needs.
 func (s *Spec) link(d *Declaration) (diagnostics hcl.Diagnostics) {
+	in := d.module
 	collect := func(e *expression, bound []string) {
 		for _, traversal := range e.references {
 			if slices.Contains(bound, traversal.RootName()) {
 				continue
 			}
-			address, faults := s.resolve(traversal, bound)
+			needed, faults := s.resolve(in, traversal, bound)
+			if faults == nil && needed.called != nil {
+				var outputs []string
+				outputs, faults = needed.outputsRead(traversal)
+				d.Needs = append(d.Needs, outputs...)
+			}
 			// A variable's validation reads the variable itself.
-			if diagnostics = append(diagnostics, faults...); faults == nil && (address != d.Address || d.root != varRoot) {
-				d.Needs = append(d.Needs, address)
-				s.byAddress[address].readBy = append(s.byAddress[address].readBy, traversal[2:])
+			if diagnostics = append(diagnostics, faults...); faults == nil && (needed != d || d.root != varRoot) {
+				d.Needs, needed.readBy = append(d.Needs, needed.Address), append(needed.readBy, traversal[2:])
 			}
 		}
 	}
-	var bound []string
 	if d.forEach != nil {
 		collect(d.forEach, nil)
-		bound = []string{eachRoot}
 	}
-	d.body.visit(bound, collect)
+	d.body.visit(d.binds(), collect)
+	if call := d.module.call; call != nil {
+		if d.Needs, in = append(d.Needs, call.Address), call.module; d.root == varRoot && d.variable.passed != nil {
+			collect(d.variable.passed, call.binds())
+		}
+	}
 	slices.Sort(d.Needs)
 	d.Needs = slices.Compact(d.Needs)
 	return diagnostics
 }
 
-// Paths gives the steps that each reference takes into a declaration, as far as they are written out. An index is an empty name.
-func (s *Spec) Paths(address string) (paths [][]string) {
-	for _, steps := range s.byAddress[address].readBy {
+func (d *Declaration) binds() []string {
+	if d.forEach == nil {
+		return nil
+	}
+	return []string{eachRoot}
+}
+
+// outputsRead gives the address of the output that a reference to a module names, or else of all.
+func (d *Declaration) outputsRead(traversal hcl.Traversal) (addresses []string, _ hcl.Diagnostics) {
+	names := d.called.named(outputRoot)
+	if name, named := stepName(traversal, 2+len(d.binds())); named && slices.Contains(names, name) {
+		names = []string{name}
+	} else if named {
+		hint := suggest.DidYouMean(name, names)
+		if hint == "" && names != nil {
+			hint = " Use " + suggest.Or(names[:min(len(names), 12)]) + "."
+		}
+		return nil, fault(traversal.SourceRange(), "Unknown output", "%s has no output %q, and only its outputs can be read from outside.%s", d.Address, name, hint)
+	}
+	for _, name := range names {
+		addresses = append(addresses, d.called.prefix+outputRoot+"."+name)
+	}
+	return addresses, nil
+}
+
+// Paths gives the steps that each reference takes into the block, as far as they are written out. An index is an empty name.
+func (i *Instance) Paths() (paths [][]string) {
+	for _, steps := range i.declaration.readBy {
+		steps = steps[min(len(i.declaration.binds()), len(steps)):]
 		path := make([]string, len(steps))
-		for i := range steps {
-			path[i], _ = stepName(steps, i)
+		for k := range steps {
+			path[k], _ = stepName(steps, k)
 		}
 		paths = append(paths, path)
 	}
 	return paths
 }
 
-func (s *Spec) resolve(traversal hcl.Traversal, bound []string) (string, hcl.Diagnostics) {
+func (s *Spec) resolve(m *module, traversal hcl.Traversal, bound []string) (*Declaration, hcl.Diagnostics) {
 	root, at := traversal.RootName(), traversal.SourceRange()
-	roots := append(kindNames(), varRoot, localRoot)
+	roots := append(kindNames(), varRoot, localRoot, moduleRoot)
 	name, named := stepName(traversal, 1)
 	switch {
 	case root == eachRoot:
-		return "", fault(at, "No each here", "each exists only inside a block with for_each. Add a for_each, or name the value.")
+		return nil, fault(at, "No each here", "each exists only inside a block with for_each. Add a for_each, or name the value.")
 	case root == outputRoot:
-		return "", fault(at, "Reference to an output", "An output cannot be read inside the spec. Put its value in a local, and use that in both places.")
+		return nil, fault(at, "Reference to an output", "An output cannot be read inside the spec. Put its value in a local, and use that in both places.")
 	case !slices.Contains(roots, root):
-		return "", fault(at, "Unknown name", "Nothing is called %q.%s", root, s.hintForRoot(root, named, append(roots, bound...)))
+		return nil, fault(at, "Unknown name", "Nothing is called %q.%s", root, m.hintForRoot(root, named, append(roots, bound...)))
 	case !named:
-		return "", fault(at, "Incomplete reference", "Say which one, as in %s.NAME.", root)
+		return nil, fault(at, "Incomplete reference", "Say which one, as in %s.NAME.", root)
 	}
-	if address := root + "." + name; s.byAddress[address] != nil {
-		return address, nil
+	if d := s.byAddress[m.prefix+root+"."+name]; d != nil && d.module == m {
+		return d, nil
 	}
 	var siblings []string
 	second, _ := stepName(traversal, 2)
-	for _, d := range s.declarations {
+	for _, d := range m.declarations {
 		if d.root == root && d.Type == name && d.name == second {
-			return "", fault(at, "Type in a reference", "A reference leaves out the block's type. Write %s.", d.Address)
+			return nil, fault(at, "Type in a reference", "A reference leaves out the block's type. Write %s.%s.", root, d.name)
 		}
 		if d.root == root {
 			siblings = append(siblings, d.name)
@@ -82,13 +116,16 @@ func (s *Spec) resolve(traversal hcl.Traversal, bound []string) (string, hcl.Dia
 	} else if hint == "" {
 		hint = " Declare it first."
 	}
-	return "", fault(at, "Unknown reference", "The spec has no %s.%s.%s", root, name, hint)
+	if m.parent != nil {
+		return nil, fault(at, "Unknown reference", "This module has no %s.%s, and sees only what is passed to its variables.%s", root, name, hint)
+	}
+	return nil, fault(at, "Unknown reference", "The spec has no %s.%s.%s", root, name, hint)
 }
 
-func (s *Spec) hintForRoot(root string, named bool, roots []string) string {
-	for _, d := range s.declarations {
+func (m *module) hintForRoot(root string, named bool, roots []string) string {
+	for _, d := range m.declarations {
 		if d.name == root && d.root != outputRoot && d.root != checkRoot {
-			return suggest.DidYouMean(d.Address, []string{d.Address})
+			return suggest.DidYouMean(d.root+"."+root, []string{d.root + "." + root})
 		}
 	}
 	if guess := suggest.DidYouMean(root, []string{"true", "false", "null"}); !named && guess != "" {

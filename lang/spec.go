@@ -1,6 +1,7 @@
 package lang
 
 import (
+	"errors"
 	"maps"
 	"slices"
 
@@ -12,9 +13,16 @@ import (
 	"github.com/chipform/chipform/schemas/suggest"
 )
 
-// Spec is the .hcl files of one folder. It does not change once loaded.
+// Spec is the .hcl files of one folder, and those of the modules that they call. It does not change once loaded.
 type Spec struct {
-	dir          string
+	dir   string
+	fetch Fetch
+	// texts holds files by name that are not to be read from disk, and listings the names in each folder.
+	texts        map[string]string
+	listings     map[string][]string
+	top          *module
+	requirements []*Requirement
+	modules      int
 	files        []formats.File
 	sources      sources
 	declarations []*Declaration
@@ -25,6 +33,7 @@ type Spec struct {
 // Declaration is one thing that a spec names.
 type Declaration struct {
 	// Address is as in var.feed, local.stock, machine.shop, output.worst or check.fit.
+	// In a module it is as in module.shop.machine.lathe.
 	Address string
 	// Kind and Type are those of a block that a plugin supplies, and are
 	// otherwise empty.
@@ -40,6 +49,8 @@ type Declaration struct {
 	forEach          *expression
 	variable         *variable
 	readBy           []hcl.Traversal
+	// module holds it, and called is what a module block calls.
+	module, called *module
 }
 
 // Fault returns an error at the declaration's type, or else at its first line.
@@ -51,8 +62,17 @@ func (d *Declaration) Fault(summary, detail string) formats.Diagnostic {
 func (s *Spec) Declarations() []*Declaration { return s.declarations }
 
 // Load reads the spec in a folder. The spec is nil when there are diagnostics.
-func Load(dir string) (*Spec, []formats.Diagnostic) {
-	s := &Spec{dir: dir, sources: sources{}, byAddress: map[string]*Declaration{}}
+func Load(dir string, fetch Fetch) (*Spec, []formats.Diagnostic) {
+	return (&Spec{dir: dir, fetch: fetch, listings: map[string][]string{}}).report()
+}
+
+// LoadText reads a spec of one file that is not on disk. Its data files are in the folder.
+func LoadText(dir, name, text string) (*Spec, []formats.Diagnostic) {
+	fetch := func(Git) (string, error) { return "", errors.New("no module from git can be called here") }
+	return (&Spec{dir: dir, fetch: fetch, listings: map[string][]string{dir: {name}}, texts: map[string]string{name: text}}).report()
+}
+
+func (s *Spec) report() (*Spec, []formats.Diagnostic) {
 	if diagnostics := s.load(); diagnostics != nil {
 		return nil, s.sources.report("", diagnostics)
 	}
@@ -60,39 +80,59 @@ func Load(dir string) (*Spec, []formats.Diagnostic) {
 }
 
 func (s *Spec) load() (diagnostics hcl.Diagnostics) {
-	names, err := filesIn(s.dir, ".hcl")
-	if err != nil {
-		return unreadable(s.dir, err)
+	s.top, s.sources, s.byAddress = &module{dir: s.dir}, sources{}, map[string]*Declaration{}
+	if diagnostics = s.loadModule(s.top, hcl.Range{}); diagnostics != nil {
+		return diagnostics
+	} else if len(s.declarations)+len(s.requirements) == 0 {
+		return fault(hcl.Range{}, "Empty spec", "The .hcl files here declare nothing. Run \"chipform describe\" to see the blocks that you can add.")
 	}
-	if len(names) == 0 {
-		return fault(hcl.Range{}, "No spec here", "This folder has no .hcl file. Go to the spec's folder, or name it with -chdir=DIR.")
+	for _, d := range s.declarations {
+		diagnostics = append(diagnostics, s.link(d)...)
+	}
+	s.prune()
+	return diagnostics
+}
+
+func (s *Spec) loadModule(m *module, calledAt hcl.Range) (diagnostics hcl.Diagnostics) {
+	names, listed := s.listings[m.dir]
+	if !listed {
+		var err error
+		if names, err = filesIn(m.dir, ".hcl"); err != nil {
+			return unreadable(m.dir, err)
+		}
+		s.listings[m.dir] = names
+	}
+	if len(names) == 0 && m.parent != nil {
+		return fault(calledAt, "Module is empty", "That folder has no .hcl file. Name the one that holds the module; in a git source it follows a //.")
+	} else if len(names) == 0 {
+		return fault(hcl.Range{}, "No spec here", `This folder has no .hcl file. Go to the spec's folder, name it with -chdir=DIR, or start one with "chipform init -example slender-shaft".`)
 	}
 	for _, name := range names {
-		file, faults := readText(s.dir, name)
+		text, known := s.texts[m.nameOf(name)]
+		var faults hcl.Diagnostics
+		if !known {
+			var file formats.File
+			file, faults = readText(m.dir, name)
+			text = file.Text
+		}
 		if faults == nil {
-			faults = s.addFile(file)
+			faults = s.addFile(m, fileOf(m.nameOf(name), text))
 		}
 		diagnostics = append(diagnostics, faults...)
 	}
-	if diagnostics != nil {
-		return diagnostics
-	}
-	if len(s.declarations) == 0 {
-		return fault(hcl.Range{}, "Empty spec", "The .hcl files here declare nothing. Run \"chipform describe\" to see the blocks that you can add.")
-	}
-	return s.linkAll()
-}
-
-func (s *Spec) linkAll() (diagnostics hcl.Diagnostics) {
-	for _, d := range s.declarations {
-		diagnostics = append(diagnostics, s.link(d)...)
+	for i := 0; i < len(m.declarations) && diagnostics == nil; i++ {
+		if d := m.declarations[i]; d.root == moduleRoot {
+			diagnostics = s.loadCalled(d)
+		}
 	}
 	return diagnostics
 }
 
-func (s *Spec) addFile(file formats.File) (diagnostics hcl.Diagnostics) {
+func (s *Spec) addFile(m *module, file formats.File) (diagnostics hcl.Diagnostics) {
 	name := file.Path
-	s.files = append(s.files, file)
+	if _, read := s.sources[name]; !read {
+		s.files = append(s.files, file)
+	}
 	var top *hclsyntax.Body
 	if top, s.sources[name], diagnostics = parse(name, file.Text); diagnostics != nil {
 		return diagnostics
@@ -102,7 +142,7 @@ func (s *Spec) addFile(file formats.File) (diagnostics hcl.Diagnostics) {
 			"%q stands alone. Move it into a block; a variable's value belongs in a .vars file.", a.Name)...)
 	}
 	for _, block := range top.Blocks {
-		if diagnostics = append(diagnostics, s.declare(block)...); s.blocks > maxInstances {
+		if diagnostics = append(diagnostics, s.declare(m, block)...); s.blocks > maxInstances {
 			return append(diagnostics, tooManyInstances(block.DefRange())...)
 		}
 	}
@@ -125,23 +165,27 @@ const (
 	checkRoot  = "check"
 )
 
-func (s *Spec) declare(block *hclsyntax.Block) hcl.Diagnostics {
+func (s *Spec) declare(m *module, block *hclsyntax.Block) hcl.Diagnostics {
 	switch block.Type {
 	case "locals":
-		return s.declareLocals(block)
+		return s.declareLocals(m, block)
 	case "variable":
-		return s.declareOwn(block, varRoot, readVariable)
+		return s.declareOwn(m, block, varRoot, readVariable)
 	case outputRoot:
-		return s.declareOwn(block, outputRoot, func(d *Declaration, _ *hclsyntax.Body) hcl.Diagnostics {
+		return s.declareOwn(m, block, outputRoot, func(d *Declaration, _ *hclsyntax.Body) hcl.Diagnostics {
 			return d.body.allow("An output", []string{"value"}, []string{"description", "unit"}, nil)
 		})
 	case checkRoot:
-		return s.declareOwn(block, checkRoot, readCheck)
+		return s.declareOwn(m, block, checkRoot, readCheck)
+	case moduleRoot:
+		return s.declareOwn(m, block, moduleRoot, readCall)
+	case "plugin":
+		return s.declarePlugin(m, block)
 	}
 	if kind := schemas.Kind(block.Type); slices.Contains(schemas.Kinds(), kind) {
-		return s.declareBlock(block, kind)
+		return s.declareBlock(m, block, kind)
 	}
-	words := append(kindNames(), "variable", "locals", outputRoot, checkRoot)
+	words := append(kindNames(), "variable", "locals", outputRoot, checkRoot, moduleRoot, "plugin")
 	return fault(block.TypeRange, "Unknown kind of block", "%q does not start a block.%s Use %s.", block.Type, suggest.DidYouMean(block.Type, words), suggest.Or(words))
 }
 
@@ -153,19 +197,19 @@ func kindNames() []string {
 	return names
 }
 
-func (s *Spec) declareLocals(block *hclsyntax.Block) (diagnostics hcl.Diagnostics) {
+func (s *Spec) declareLocals(m *module, block *hclsyntax.Block) (diagnostics hcl.Diagnostics) {
 	if len(block.Labels) > 0 || len(block.Body.Blocks) > 0 {
 		return fault(block.DefRange(), "Malformed locals", "A locals block has no name and holds only lines like NAME = VALUE.")
 	}
 	for _, a := range inOrder(block.Body.Attributes) {
 		value, faults := newExpression(a)
 		d := &Declaration{header: a.NameRange, typeSpan: a.NameRange, body: &body{arguments: []argument{{"value", a.NameRange, value}}}}
-		diagnostics = append(append(diagnostics, faults...), s.add(d, localRoot, a.Name)...)
+		diagnostics = append(append(diagnostics, faults...), s.add(m, d, localRoot, a.Name)...)
 	}
 	return diagnostics
 }
 
-func (s *Spec) declareOwn(block *hclsyntax.Block, root string, read func(*Declaration, *hclsyntax.Body) hcl.Diagnostics) hcl.Diagnostics {
+func (s *Spec) declareOwn(m *module, block *hclsyntax.Block, root string, read func(*Declaration, *hclsyntax.Body) hcl.Diagnostics) hcl.Diagnostics {
 	if len(block.Labels) != 1 {
 		return fault(block.DefRange(), "Wrong number of labels", "Write this block as %s \"NAME\" { … }.", block.Type)
 	}
@@ -178,10 +222,10 @@ func (s *Spec) declareOwn(block *hclsyntax.Block, root string, read func(*Declar
 	if d.body, diagnostics = newBody(block, unevaluated...); diagnostics == nil {
 		diagnostics = read(d, block.Body)
 	}
-	return append(diagnostics, s.add(d, root, block.Labels[0])...)
+	return append(diagnostics, s.add(m, d, root, block.Labels[0])...)
 }
 
-func (s *Spec) declareBlock(block *hclsyntax.Block, kind schemas.Kind) hcl.Diagnostics {
+func (s *Spec) declareBlock(m *module, block *hclsyntax.Block, kind schemas.Kind) hcl.Diagnostics {
 	if len(block.Labels) != 2 {
 		return fault(block.DefRange(), "Wrong number of labels", "Write this block as %s \"TYPE\" \"NAME\" { … }. \"chipform describe\" lists the types.", kind)
 	}
@@ -191,17 +235,17 @@ func (s *Spec) declareBlock(block *hclsyntax.Block, kind schemas.Kind) hcl.Diagn
 	if d.forEach = d.body.take("for_each"); d.forEach == nil {
 		s.blocks++
 	}
-	return append(diagnostics, s.add(d, string(kind), block.Labels[1])...)
+	return append(diagnostics, s.add(m, d, string(kind), block.Labels[1])...)
 }
 
-func (s *Spec) add(d *Declaration, root, name string) hcl.Diagnostics {
-	d.root, d.name, d.Address, d.sources = root, name, root+"."+name, s.sources
+func (s *Spec) add(m *module, d *Declaration, root, name string) hcl.Diagnostics {
+	d.root, d.name, d.Address, d.sources, d.module = root, name, m.prefix+root+"."+name, s.sources, m
 	if !hclsyntax.ValidIdentifier(name) {
 		return fault(d.header, "Invalid name", "%q cannot be referred to. A name starts with a letter, and has only letters, digits, _ and -.", name)
 	}
 	if other, taken := s.byAddress[d.Address]; taken {
 		return fault(d.header, "Duplicate name", "%s is declared already, in %s. Rename one of the two.", d.Address, place(other.header))
 	}
-	s.declarations, s.byAddress[d.Address] = append(s.declarations, d), d
+	s.declarations, m.declarations, s.byAddress[d.Address] = append(s.declarations, d), append(m.declarations, d), d
 	return nil
 }

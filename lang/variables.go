@@ -17,6 +17,8 @@ type variable struct {
 	defaults *typeexpr.Defaults // of optional attributes
 	fallback *given             // nil when the variable is required
 	label    formats.Value
+	// passed is the argument of a module block, or nil.
+	passed *expression
 }
 
 // given is a value for a variable, and where it was written.
@@ -64,20 +66,25 @@ func constant(e *expression) (cty.Value, hcl.Diagnostics) {
 	return e.value(&hcl.EvalContext{Functions: functions})
 }
 
+func constantText(e *expression, name string) (string, hcl.Diagnostics) {
+	value, diagnostics := constant(e)
+	if diagnostics != nil {
+		return "", diagnostics
+	}
+	text, isText := toJSON(value).(string)
+	if !isText || text == "" && name == "source" {
+		return "", fault(e.span(), "Invalid value", "The %s is text in quotes, not %s.", name, describe(value))
+	}
+	return text, nil
+}
+
 // readLabel takes the unit and the description out of a variable or an output.
 func readLabel(b *body) (label formats.Value, diagnostics hcl.Diagnostics) {
 	for name, field := range map[string]*string{"unit": &label.Unit, "description": &label.Description} {
-		e := b.get(name)
-		if e == nil {
-			continue
-		}
-		value, diagnostics := constant(e)
-		if diagnostics != nil {
-			return label, diagnostics
-		}
-		var ok bool
-		if *field, ok = toJSON(value).(string); !ok {
-			return label, fault(e.span(), "Invalid value", "The %s is text in quotes, not %s.", name, describe(value))
+		if e := b.get(name); e != nil {
+			if *field, diagnostics = constantText(e, name); diagnostics != nil {
+				return label, diagnostics
+			}
 		}
 	}
 	if err := units.Check(label.Unit); err != nil {
@@ -144,11 +151,37 @@ func inUnit(value cty.Value, unit string) (cty.Value, error) {
 	return cty.TupleVal(list), nil
 }
 
-func (e *Evaluation) resolveVariable(d *Declaration) hcl.Diagnostics {
+// rescaled takes a number from one unit to another.
+func rescaled(value cty.Value, from, to string) (cty.Value, error) {
+	if units.Same(from, to) {
+		return value, nil
+	}
+	factor, err := units.Convert(1, from, to)
+	if err != nil || !value.IsWhollyKnown() {
+		return value, err
+	}
+	return cty.Transform(value, func(_ cty.Path, v cty.Value) (cty.Value, error) {
+		if v.Type() == cty.Number && !v.IsNull() {
+			return v.Multiply(number(factor)), nil
+		}
+		return v, nil
+	})
+}
+
+func (e *Evaluation) resolveVariable(d *Declaration, f *frame) (diagnostics hcl.Diagnostics) {
 	g, assigned := e.given[d.name]
 	switch {
+	case f.parent != nil && d.variable.passed == nil:
+		g = *d.variable.fallback
+	case f.parent != nil:
+		if g, diagnostics = e.passedTo(d, f); diagnostics != nil {
+			return diagnostics
+		} else if !g.value.IsWhollyKnown() && d.variable.wanted != cty.DynamicPseudoType {
+			e.set(f, d, cty.DynamicVal)
+			return nil
+		}
 	case slices.Contains(e.open, d.name) || e.checking && e.open == nil && !assigned && d.variable.fallback == nil:
-		e.set(d, cty.UnknownVal(d.variable.wanted.WithoutOptionalAttributesDeep()))
+		e.set(f, d, cty.UnknownVal(d.variable.wanted.WithoutOptionalAttributesDeep()))
 		return nil
 	case assigned:
 	case d.variable.fallback != nil:
@@ -160,8 +193,8 @@ func (e *Evaluation) resolveVariable(d *Declaration) hcl.Diagnostics {
 	if diagnostics != nil {
 		return diagnostics
 	}
-	e.set(d, value)
-	scope := e.scopeOf(append([]string{d.Address}, d.Needs...))
+	e.set(f, d, value)
+	scope := e.scopeOf(f, append([]string{d.Address}, d.Needs...))
 	for _, validation := range d.body.blocks {
 		passed, message, faults := e.assert(validation.body, scope)
 		if diagnostics = append(diagnostics, faults...); !passed && faults == nil {

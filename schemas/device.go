@@ -94,8 +94,9 @@ type Opening struct {
 	Writes []string `json:"writes,omitempty"`
 	// Program is the text that a control is to run.
 	Program string `json:"program,omitempty"`
-	// Listen is the address to emulate at, in place of the device's own.
-	Listen string `json:"listen,omitempty"`
+	// Address is a host and a port, in place of the device's own: to emulate at, or to reach an
+	// emulation at. Only a device that can be emulated is given one.
+	Address string `json:"address,omitempty"`
 }
 
 // Action is what an order asks for.

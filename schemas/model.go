@@ -103,4 +103,6 @@ type Design struct {
 	Attachments []Attachment `json:"attachments,omitempty"`
 	// Binding is that of a sensor or an actuator which has a channel.
 	Binding *Binding `json:"binding,omitempty"`
+	// Settings are the plugin's own JSON values, for a program that is code. They come back at the start of each cut.
+	Settings map[string]any `json:"settings,omitempty"`
 }

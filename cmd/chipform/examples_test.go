@@ -40,7 +40,7 @@ var hclInMarkdown = regexp.MustCompile("(?s)```hcl\n(.*?)```")
 
 // Each example of a process gets a workpiece of its own, beside all the other examples.
 func TestTheExamplesInTheSchemasAreValid(t *testing.T) {
-	shared, processes := read(t, "testdata/extras.hcl"), []string{}
+	shared, processes := "", []string{}
 	for _, match := range hclInMarkdown.FindAllStringSubmatch(read(t, root+"/docs/blocks.md"), -1) {
 		if strings.HasPrefix(match[1], "process") {
 			processes = append(processes, match[1])

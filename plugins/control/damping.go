@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/chipform/chipform/plugins/internal/circuit"
-	"github.com/chipform/chipform/plugins/internal/harness"
+	"github.com/chipform/chipform/plugins/internal/coupling"
 	"github.com/chipform/chipform/plugins/internal/modal"
 	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/internal/si"
@@ -103,11 +103,11 @@ func (c modalDamping) fit(call *sdk.Call, target sdk.Target) (d *damper, err err
 	}
 	d = &damper{modalDamping: c, Target: target, call: call, period: 1 / c.SampleRate, structure: modal.From(target.Model.Modes)}
 	for _, design := range target.Designs {
-		if err := harness.Mount(d.structure, design.Attachments); err != nil {
+		if err := coupling.Mount(d.structure, design.Attachments); err != nil {
 			return nil, err
 		}
 	}
-	if d.passive, err = harness.Close(d.structure, nil); err != nil {
+	if d.passive, err = coupling.Close(d.structure, nil); err != nil {
 		return nil, err
 	}
 	for _, step := range []func() error{d.chooseModes, d.findPushers, d.findReaders, d.tuneFilters, d.tuneGains} {

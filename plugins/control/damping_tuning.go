@@ -5,13 +5,12 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/chipform/chipform/plugins/internal/harness"
+	"github.com/chipform/chipform/plugins/internal/coupling"
 	"github.com/chipform/chipform/plugins/internal/modal"
 	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/internal/si"
@@ -166,11 +165,11 @@ func (d *damper) responses(factor float64) (responses []signal.Response) {
 func (d *damper) close(factor float64) (modal.Dynamics, error) {
 	responses := d.responses(factor)
 	for _, design := range d.Designs {
-		if !strings.HasPrefix(design.Address, string(schemas.Controller)+".") {
+		if schemas.KindOf(design.Address) != schemas.Controller {
 			responses = append(responses, design.Linear...)
 		}
 	}
-	dynamics, err := harness.Close(d.structure, responses)
+	dynamics, err := coupling.Close(d.structure, responses)
 	return dynamics, cmp.Or(err, d.call.Progress(0, "tuning"))
 }
 

@@ -5,7 +5,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/chipform/chipform/schemas"
 )
@@ -164,5 +163,5 @@ func (l *loop) extremes() (least, greatest map[string]float64) {
 func byPosition(a, b point) int { return cmp.Compare(a.Place.Position, b.Place.Position) }
 
 func isDisturbance(design schemas.Design) bool {
-	return strings.HasPrefix(design.Address, string(schemas.Disturbance)+".")
+	return schemas.KindOf(design.Address) == schemas.Disturbance
 }

@@ -4,7 +4,7 @@ import (
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/fixture"
 	"github.com/chipform/chipform/plugins/internal/gcode"
-	"github.com/chipform/chipform/plugins/internal/harness"
+	"github.com/chipform/chipform/plugins/sdk/harness"
 )
 
 // setup is the arguments that say where a cut takes place.

@@ -4,8 +4,8 @@ import (
 	"github.com/chipform/chipform/plugins/grinding/internal/grind"
 	"github.com/chipform/chipform/plugins/internal/beam"
 	"github.com/chipform/chipform/plugins/internal/fixture"
-	"github.com/chipform/chipform/plugins/internal/harness"
 	"github.com/chipform/chipform/plugins/internal/si"
+	"github.com/chipform/chipform/plugins/sdk/harness"
 	"github.com/chipform/chipform/schemas/signal"
 )
 

@@ -2,7 +2,6 @@ package grinding
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/chipform/chipform/plugins/internal/gcode"
 	"github.com/chipform/chipform/plugins/internal/si"
@@ -55,7 +54,7 @@ func (o *operation) writeCycle(export sdk.Export, cycle func(p *gcode.Program)) 
 func (o *operation) highestStock(export sdk.Export) (float64, error) {
 	simulation := &sdk.Simulation{Seed: export.Seed}
 	for _, design := range export.Designs {
-		if strings.HasPrefix(design.Address, string(schemas.Disturbance)+".") {
+		if schemas.KindOf(design.Address) == schemas.Disturbance {
 			simulation.Programs = append(simulation.Programs, design.Program)
 		}
 	}

@@ -6,12 +6,13 @@ import (
 	"slices"
 
 	"github.com/chipform/chipform/plugins/internal/circuit"
-	"github.com/chipform/chipform/plugins/internal/harness"
+	"github.com/chipform/chipform/plugins/internal/coupling"
 	"github.com/chipform/chipform/plugins/internal/modal"
 	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/milling/internal/mill"
 	"github.com/chipform/chipform/plugins/sdk"
+	"github.com/chipform/chipform/plugins/sdk/harness"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
 )
@@ -57,7 +58,7 @@ func (o *operation) ports() ports {
 		harness.Out(port("x", "mm"), si.MM, func(s *mill.State) float64 { return s.X }),
 		harness.Out(port("y", "mm"), si.MM, func(s *mill.State) float64 { return s.Y }),
 	)
-	p.AddPoints(o.job.Structure, func(s *mill.State) *modal.Motion { return s.Motion }, func(in *mill.Inputs) []float64 { return in.Pushes })
+	coupling.AddPoints(&p, o.job.Structure, func(s *mill.State) *modal.Motion { return s.Motion }, func(in *mill.Inputs) []float64 { return in.Pushes })
 	return p
 }
 

@@ -5,9 +5,9 @@ package milling
 import (
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/gcode"
-	"github.com/chipform/chipform/plugins/internal/harness"
 	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/sdk"
+	"github.com/chipform/chipform/plugins/sdk/harness"
 )
 
 // Plugin returns the milling plugin.

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/chipform/chipform/plugins/internal/chatter"
+	"github.com/chipform/chipform/plugins/internal/coupling"
 	"github.com/chipform/chipform/plugins/internal/equipment"
-	"github.com/chipform/chipform/plugins/internal/harness"
 	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/internal/modal"
 	"github.com/chipform/chipform/plugins/internal/sheet"
@@ -44,7 +44,7 @@ func (m milling) Simulate(call *sdk.Call, simulation *sdk.Simulation) (r results
 	if err != nil {
 		return r, err
 	}
-	if err := harness.Mount(o.job.Structure, simulation.Attachments); err != nil {
+	if err := coupling.Mount(o.job.Structure, simulation.Attachments); err != nil {
 		return r, err
 	}
 	r.Part = m.Workpiece
@@ -95,11 +95,11 @@ func (o *operation) study(simulation *sdk.Simulation) (*lobes.Study, error) {
 	if len(o.job.Structure.Modes) == 0 {
 		return study, nil
 	}
-	dynamics, err := harness.Close(o.job.Structure, simulation.Linear)
+	dynamics, err := coupling.Close(o.job.Structure, simulation.Linear)
 	if err != nil {
 		return nil, err
 	}
-	harness.WarnOfOpenLoops(o.call, o.job.Structure, dynamics, simulation.Programs)
+	coupling.WarnOfOpenLoops(o.call, o.job.Structure, dynamics, simulation.Programs)
 	study.Controlled = dynamics.Controlled
 	ladders, ofTool := map[*mill.Cut]*chatter.Ladder{}, equipment.Departures(o.Tool.Measured)
 	for _, station := range o.job.Stations() {

@@ -27,6 +27,20 @@ func Plugin() sdk.Plugin {
     min      = -100
     max      = "4.9 kN"
   }
+
+  output {
+    name     = "pull"
+    terminal = "DAC0"
+    unit     = "N"
+    scale    = 1000
+    min      = 0
+    max      = "5 kN"
+    safe     = 0
+  }
+
+  heartbeat {
+    timeout = 1
+  }
 }`,
 	})}}
 }
@@ -114,6 +128,8 @@ func (d device) Open(ctx context.Context, opening schemas.Opening) (sdk.Connecti
 	_, l := d.layOut()
 	if opening.Purpose == schemas.Emulate {
 		return d.emulate(l, opening)
+	} else if opening.Address != "" {
+		d.Host, d.Serial = &opening.Address, nil
 	}
 	return d.connect(ctx, l, opening)
 }

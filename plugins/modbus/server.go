@@ -28,7 +28,7 @@ type cell struct {
 }
 
 func (d device) emulate(l layout, opening schemas.Opening) (_ sdk.Connection, err error) {
-	address := opening.Listen
+	address := opening.Address
 	if address == "" && d.Host != nil {
 		host, _, _ := net.SplitHostPort(d.address())
 		if parsed, _ := netip.ParseAddr(host); parsed.IsLoopback() || host == "localhost" {

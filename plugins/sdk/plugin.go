@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"os"
 	"reflect"
+	"slices"
 
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/protocol"
@@ -32,7 +34,23 @@ func (p Plugin) Manifest() (schemas.Manifest, error) {
 
 // Serve runs the plugin until the engine stops it or dies. Call it from main,
 // and print nothing on standard output before it.
-func Serve(p Plugin) { protocol.Serve(dispatcher{p}) }
+//
+// Started by hand with the argument -debug, as under a debugger, it waits for engines to attach.
+func Serve(p Plugin) {
+	var err error
+	switch {
+	case os.Getenv(protocol.Handshake.MagicCookieKey) != "":
+		protocol.Serve(dispatcher{p})
+	case slices.Contains(os.Args, "-debug"):
+		err = protocol.Debug(dispatcher{p}, os.Stdout)
+	default:
+		err = fmt.Errorf("This is %s %s, a plugin that Chipform starts. Try \"chipform -dev %[3]s plan\" or \"chipform plugin test %[3]s\", or run it with -debug to attach to it.", p.Name, p.Version, os.Args[0])
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+}
 
 // dispatcher passes each call of the protocol to a block's method.
 type dispatcher struct{ plugin Plugin }

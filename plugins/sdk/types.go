@@ -139,7 +139,7 @@ func Process[C Simulator[R], R any](info Info) Type {
 }
 
 // Signal defines a disturbance, sensor, actuator or controller type whose
-// arguments are C. C may be a [Validator].
+// arguments are C. C may be a [Validator] and a [Coder].
 func Signal[C Designer](kind schemas.Kind, info Info) Type {
 	t := newType[C](kind, info)
 	t.evaluate = func(block any, call *Call) error {

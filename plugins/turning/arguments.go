@@ -4,8 +4,8 @@ import (
 	"github.com/chipform/chipform/plugins/internal/equipment"
 	"github.com/chipform/chipform/plugins/internal/fixture"
 	"github.com/chipform/chipform/plugins/internal/gcode"
-	"github.com/chipform/chipform/plugins/internal/harness"
 	"github.com/chipform/chipform/plugins/internal/lobes"
+	"github.com/chipform/chipform/plugins/sdk/harness"
 )
 
 // setup is the arguments that say where a cut takes place.

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/chipform/chipform/plugins/internal/chatter"
-	"github.com/chipform/chipform/plugins/internal/harness"
+	"github.com/chipform/chipform/plugins/internal/coupling"
 	"github.com/chipform/chipform/plugins/internal/lobes"
 	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/sdk"
@@ -79,7 +79,7 @@ func (o *operation) study(simulation *sdk.Simulation) (*lobes.Study, error) {
 			if err != nil {
 				return nil, explain(err)
 			}
-			dynamics, err := harness.Close(modes.Structure, simulation.Linear)
+			dynamics, err := coupling.Close(modes.Structure, simulation.Linear)
 			if err != nil {
 				return nil, err
 			}
@@ -89,7 +89,7 @@ func (o *operation) study(simulation *sdk.Simulation) (*lobes.Study, error) {
 				Pass: n + 1, Position: math.Round(along(travel)*1e3) * si.Micron, Depth: pass.StretchAt(travel).Depth, Speed: o.job.SpeedAt(pass, travel), Rings: !dynamics.Stable(),
 			}
 			if study.Controlled = dynamics.Controlled; len(study.Places) == 0 {
-				harness.WarnOfOpenLoops(o.call, modes.Structure, dynamics, simulation.Programs)
+				coupling.WarnOfOpenLoops(o.call, modes.Structure, dynamics, simulation.Programs)
 			}
 			for _, phase := range o.phasesAt(pass, travel) {
 				if place.Poles, err = o.job.Poles(pass, travel, modes, dynamics, phase); err != nil {

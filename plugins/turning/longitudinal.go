@@ -35,6 +35,19 @@ var boringInfo = sdk.Info{
   speed     = 900
   feed      = 0.1
   depth     = 0.3
+}
+
+workpiece "shaft" "tube" {
+  material = "C45"
+  length   = 50
+  diameter = 40
+  bore     = 25
+  holding  = "chuck"
+}
+
+tool "insert" "bar" {
+  entering_angle = 93
+  nose_radius    = 0.4
 }`,
 }
 

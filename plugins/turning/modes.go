@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/chipform/chipform/plugins/internal/beam"
+	"github.com/chipform/chipform/plugins/internal/coupling"
 	"github.com/chipform/chipform/plugins/internal/equipment"
-	"github.com/chipform/chipform/plugins/internal/harness"
 	"github.com/chipform/chipform/plugins/internal/modal"
 	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
@@ -69,7 +69,7 @@ func (o *operation) findModes(attachments []schemas.Attachment) error {
 		for _, mode := range slices.Concat(o.toolModes, shaft) {
 			found.Shapes = append(found.Shapes, mode.At(modal.Vector{position}))
 		}
-		return found, harness.Mount(found.Structure, attachments)
+		return found, coupling.Mount(found.Structure, attachments)
 	}
 	o.modes, err = o.job.ModesAt(last, middle)
 	return explain(err)

@@ -4,11 +4,12 @@ import (
 	"math"
 
 	"github.com/chipform/chipform/plugins/internal/beam"
+	"github.com/chipform/chipform/plugins/internal/coupling"
 	"github.com/chipform/chipform/plugins/internal/fixture"
-	"github.com/chipform/chipform/plugins/internal/harness"
 	"github.com/chipform/chipform/plugins/internal/modal"
 	"github.com/chipform/chipform/plugins/internal/optional"
 	"github.com/chipform/chipform/plugins/internal/si"
+	"github.com/chipform/chipform/plugins/sdk/harness"
 	"github.com/chipform/chipform/plugins/turning/internal/cut"
 	"github.com/chipform/chipform/schemas/signal"
 )
@@ -22,7 +23,7 @@ type (
 func (o *operation) ports() ports {
 	p := ports{Inputs: o.inputs(), Outputs: o.outputs()}
 	if o.job.Vibrates {
-		p.AddPoints(o.modes.Structure, func(s *cut.State) *modal.Motion { return s.Motion }, func(in *cut.Inputs) []float64 { return in.Pushes })
+		coupling.AddPoints(&p, o.modes.Structure, func(s *cut.State) *modal.Motion { return s.Motion }, func(in *cut.Inputs) []float64 { return in.Pushes })
 	}
 	return p
 }

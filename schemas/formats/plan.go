@@ -4,7 +4,6 @@
 package formats
 
 import (
-	"strings"
 	"time"
 
 	"github.com/chipform/chipform/schemas"
@@ -96,7 +95,8 @@ type Assessment struct {
 
 // Under is the report's own address, as in process.rough.control.load.
 func (a Assessment) Under(process string) string {
-	return process + ".control." + strings.TrimPrefix(a.Address, "controller.")
+	_, _, name := schemas.SplitAddress(a.Address)
+	return process + ".control." + name
 }
 
 // Check is one assert of a check block.

@@ -17,7 +17,7 @@ type Response struct {
 	Runs    []Run               `json:"runs,omitzero"`
 	Columns []schemas.Column    `json:"columns,omitzero"`
 	Rows    [][]float64         `json:"rows,omitzero"`
-	// Passed is that of the plan, in advise and in the export of a Program.
+	// Passed is that of the plan, in advise and in the export of a Program, or that of all the Findings.
 	Passed  *bool    `json:"passed,omitzero"`
 	Program string   `json:"program,omitzero"`
 	Advice  []Advice `json:"advice,omitzero"`
@@ -27,6 +27,8 @@ type Response struct {
 	Statistics   *Statistics      `json:"statistics,omitzero"`
 	Combinations []Combination    `json:"combinations,omitzero"`
 	Fit          *Fit             `json:"fit,omitzero"`
+	Installed    []Installed      `json:"installed,omitzero"`
+	Findings     []Finding        `json:"findings,omitzero"`
 	Inspection
 	ChipformVersion string `json:"chipform_version,omitzero"`
 	ProtocolVersion uint   `json:"protocol_version,omitzero"`

@@ -81,6 +81,7 @@ func mirror[T any](t *testing.T, message proto.Message) {
 
 func TestStructsAndMessagesMirrorEachOther(t *testing.T) {
 	mirror[schemas.Manifest](t, &pb.Manifest{})
+	mirror[Sample](t, &pb.Sample{})
 	mirror[EvaluateRequest](t, &pb.EvaluateRequest{})
 	mirror[ModelRequest](t, &pb.ModelRequest{})
 	mirror[ProbeRequest](t, &pb.ProbeRequest{})

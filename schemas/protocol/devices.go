@@ -2,7 +2,6 @@ package protocol
 
 import (
 	"context"
-	"errors"
 
 	"google.golang.org/grpc"
 	"google.golang.org/protobuf/proto"
@@ -11,7 +10,7 @@ import (
 	"github.com/chipform/chipform/schemas/protocol/internal/pb"
 )
 
-// Session is one end of the stream to a device. One goroutine may send while another receives.
+// Session is one end of the stream to a device, or to code. One goroutine may send while another receives.
 type Session[Out, In any] struct {
 	Send    func(Out) error
 	Receive func() (In, error)
@@ -26,16 +25,19 @@ type Operator interface {
 }
 
 // Dial starts the engine's end of a session, which lasts as long as its context.
-func Dial(ctx context.Context, plugin Plugin) (session Session[schemas.Order, schemas.Report], _ error) {
-	remote, isRemote := plugin.(client)
-	if !isRemote {
-		return session, errors.New("it is not a running plugin")
-	}
-	stream, err := remote.rpc.Operate(ctx)
+func Dial(ctx context.Context, plugin Plugin) (Session[schemas.Order, schemas.Report], error) {
+	return dial[schemas.Order](ctx, plugin.(client).rpc.Operate)
+}
+
+func dial[Out, M any, Sent interface {
+	*M
+	proto.Message
+}](ctx context.Context, method func(context.Context, ...grpc.CallOption) (grpc.BidiStreamingClient[M, pb.Report], error)) (session Session[Out, schemas.Report], _ error) {
+	stream, err := method(ctx)
 	if err != nil {
 		return session, err
 	}
-	session = sessionOver[schemas.Order, schemas.Report](func() *pb.Order { return &pb.Order{} }, stream.Send, stream.Recv)
+	session = sessionOver[Out, schemas.Report](func() Sent { return new(M) }, func(message Sent) error { return stream.Send(message) }, stream.Recv)
 	session.End = stream.CloseSend
 	return session, nil
 }

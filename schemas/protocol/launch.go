@@ -63,3 +63,6 @@ func Serve(impl Plugin) {
 		},
 	})
 }
+
+// Sever drops the connection to a plugin without a word, as the death of the engine would.
+func Sever(connection plugin.ClientProtocol) { _ = connection.(*plugin.GRPCClient).Conn.Close() }

@@ -78,6 +78,8 @@ func handleFirst[R any, M proto.Message](method func(context.Context, R, Events)
 
 func handle[R any](method func(context.Context, R, Events) (Reply, error), message proto.Message,
 	stream eventStream, next func() (*pb.Input, error)) (err error) {
+	callsUnderWay.Add(1)
+	defer callsUnderWay.Add(-1)
 	defer catchPanic(&err)
 	request, err := decode[R](message)
 	if err != nil {

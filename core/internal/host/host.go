@@ -6,8 +6,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
+	"regexp"
+	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -26,13 +29,16 @@ import (
 // Plugin is a running plugin. Its methods may be called from several goroutines.
 type Plugin struct {
 	Manifest schemas.Manifest
+	// Timeout is how long it may stay silent.
+	Timeout time.Duration
 
-	timeout time.Duration
-	client  *plugin.Client
-	remote  protocol.Plugin
-	child   *child
-	hung    atomic.Bool
-	closing sync.Once
+	// attached is the connection to one that the host did not start. client is then nil.
+	attached io.Closer
+	client   *plugin.Client
+	remote   protocol.Plugin
+	child    *child
+	hung     atomic.Bool
+	closing  sync.Once
 }
 
 // Failure is a plugin that broke, as opposed to one that found fault with a spec.
@@ -46,11 +52,14 @@ type Failure struct {
 
 func (f *Failure) Error() string { return f.Cause }
 
+// noBytecode keeps Python from writing into an installed package, whose hash would then be wrong.
+const noBytecode = "PYTHONDONTWRITEBYTECODE=1"
+
 // Start launches a command and asks it for its manifest. The timeout is how
 // long the plugin may stay silent, then and in every later call. One that
 // has devices is given time to make them safe when the host dies.
 func Start(ctx context.Context, command []string, timeout time.Duration, hasDevices bool) (*Plugin, error) {
-	p := &Plugin{timeout: timeout, child: &child{exited: make(chan struct{}), hasDevices: hasDevices}}
+	p := &Plugin{Timeout: timeout, child: &child{exited: make(chan struct{}), hasDevices: hasDevices}}
 	socketDir := ""
 	p.client = plugin.NewClient(&plugin.ClientConfig{
 		HandshakeConfig: protocol.Handshake, Plugins: protocol.PluginSet(nil), AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
@@ -58,7 +67,7 @@ func Start(ctx context.Context, command []string, timeout time.Duration, hasDevi
 		Stderr: &p.child.words, SyncStderr: &p.child.words, UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: shortTempDir()},
 		RunnerFunc: func(_ hclog.Logger, template *exec.Cmd, dir string) (runner.Runner, error) {
 			socketDir = dir
-			return p.child, p.child.prepare(ctx, command, template.Env)
+			return p.child, p.child.prepare(ctx, command, append(template.Env, noBytecode))
 		},
 	})
 	err := p.connect(ctx)
@@ -94,12 +103,30 @@ func (p *Plugin) startFailure(ctx context.Context, err error) error {
 		return ctx.Err()
 	}
 	cause, _, _ := strings.Cut(err.Error(), "\n")
+	if match := otherProtocol.FindStringSubmatch(cause); match != nil {
+		spoken, _ := strconv.Atoi(match[1])
+		return &Failure{Summary: OtherProtocol, Cause: Mismatch(spoken), Fatal: true}
+	}
 	if printed, found := strings.CutPrefix(cause, "Unrecognized remote plugin message: "); found {
 		if cause = fmt.Sprintf("it printed %.200q in place of the handshake", printed); printed == "" {
 			cause = "it ended before the handshake (" + p.child.ending() + ")"
 		}
 	}
 	return &Failure{"Plugin did not start", "did not start: " + cause + "." + p.child.words.quoted(), true}
+}
+
+var otherProtocol = regexp.MustCompile(`(?i)incompatible API version.*Plugin version: (\d+)`)
+
+// OtherProtocol is the summary of a failure that is nobody's fault.
+const OtherProtocol = "Plugin speaks another protocol"
+
+// Mismatch completes a sentence that starts with a plugin's name, and adds the cure.
+func Mismatch(spoken int) string {
+	own, cure := int(protocol.Handshake.ProtocolVersion), `Allow a later version of the plugin and run "chipform init -upgrade", or ask its author to rebuild it.`
+	if spoken > own {
+		cure = `Upgrade Chipform, or name an earlier version of the plugin and run "chipform init -upgrade".`
+	}
+	return fmt.Sprintf("speaks version %d of the plugin protocol, and this Chipform speaks version %d. %s", spoken, own, cure)
 }
 
 // shortTempDir leaves room for a socket's name, whose path may have about 100 bytes.
@@ -117,7 +144,7 @@ type Method func(context.Context, protocol.Plugin, protocol.Events) (protocol.Re
 // Call runs a method under a watchdog. Its error is the context's, one that
 // an event's handler returned, or a [*Failure].
 func (p *Plugin) Call(ctx context.Context, events protocol.Events, method Method) (protocol.Reply, error) {
-	dog := newWatchdog(p.timeout, func() {
+	dog := newWatchdog(p.Timeout, func() {
 		p.hung.Store(true)
 		_ = p.child.Kill(ctx)
 	})
@@ -160,11 +187,12 @@ func (p *Plugin) Call(ctx context.Context, events protocol.Events, method Method
 	case handlerError != nil:
 		return reply, handlerError
 	}
-	return reply, p.explain(err)
+	return reply, p.Explain(err)
 }
 
-func (p *Plugin) explain(err error) error {
-	if isGone(err) {
+// Explain makes a [*Failure] of the error of a call.
+func (p *Plugin) Explain(err error) error {
+	if isGone(err) || errors.Is(err, errDied) {
 		// The connection breaks a moment before the system reports the death.
 		select {
 		case <-p.child.exited:
@@ -172,7 +200,7 @@ func (p *Plugin) explain(err error) error {
 		}
 	}
 	if p.hung.Load() {
-		return &Failure{"Plugin hung", fmt.Sprintf("was silent for %s, and was stopped. If its work really takes that long, raise -plugin-timeout.", p.timeout), true}
+		return &Failure{"Plugin hung", fmt.Sprintf("was silent for %s, and was stopped. If its work really takes that long, raise -plugin-timeout.", p.Timeout), true}
 	}
 	select {
 	case <-p.child.exited:
@@ -207,6 +235,10 @@ func (p *Plugin) Gone() bool {
 // Close ends the plugin, and waits until it is gone.
 func (p *Plugin) Close() {
 	p.closing.Do(func() {
+		if p.attached != nil {
+			_ = p.attached.Close()
+			return
+		}
 		p.child.dismiss()
 		p.client.Kill()
 	})

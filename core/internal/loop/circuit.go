@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
@@ -23,6 +22,9 @@ const (
 // Circuit is all that lies between the readings and the commands.
 type Circuit struct {
 	bus
+	// Code computes one sample of a controller that is code. A circuit that has one needs it before its first step.
+	Code func(program string, inputs []float64) (outputs []float64, _ error)
+
 	setup        Setup
 	step         float64
 	ends         []end
@@ -135,7 +137,7 @@ func (c *Circuit) wireSensors() error {
 func (c *Circuit) wireControllers() error {
 	for _, d := range c.setup.Controllers {
 		own, err := c.wireController(d)
-		if gap := new(missing); errors.As(err, &gap) && strings.HasPrefix(gap.name, string(schemas.Sensor)+".") {
+		if gap := new(missing); errors.As(err, &gap) && schemas.KindOf(gap.name) == schemas.Sensor {
 			return fmt.Errorf("%s reads %s, which has no channel. Give it one.", d.Address, gap.name)
 		} else if errors.As(err, &gap) {
 			return fmt.Errorf("%s reads %s through an ideal sensor, and no machine has one. Give it a sensor with a channel.", d.Address, gap.name)

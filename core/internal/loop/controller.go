@@ -1,6 +1,7 @@
 package loop
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -32,6 +33,10 @@ type load struct {
 
 func (c *Circuit) wireController(d schemas.Design) (_ *controller, err error) {
 	own := &controller{holds: -1}
+	d.Program.Step = func(inputs, outputs []float64) error {
+		answer, err := c.Code(d.Address, inputs)
+		return cmp.Or(err, signal.Fill(outputs, answer))
+	}
 	if own.stage, err = c.compile(d.Program, c.step, c.setup.Seed); err != nil {
 		return nil, err
 	}

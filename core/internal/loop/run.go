@@ -197,7 +197,7 @@ func (j *Job) command(running bool) error {
 	if !running {
 		j.makeSafe()
 	} else if err := j.compute(); err != nil {
-		return fmt.Errorf("A signal program failed: %w.", err)
+		return fmt.Errorf("A controller failed: %w.", err)
 	}
 	for i, e := range j.ends {
 		if !j.polls[i].polled || e.writes == nil {

@@ -3,6 +3,7 @@
 package loop
 
 import (
+	"math"
 	"slices"
 
 	"github.com/chipform/chipform/schemas"
@@ -120,4 +121,15 @@ func (s Setup) Step() float64 {
 		return fine
 	}
 	return signal.StepFor(programs, 2*step)
+}
+
+// Patience is the least of the ages that its readings may have, in seconds.
+func (s Setup) Patience() float64 {
+	least := math.Inf(1)
+	for _, d := range s.Devices {
+		for _, port := range d.Channels.Outputs {
+			least = min(least, patienceOf(port))
+		}
+	}
+	return least
 }

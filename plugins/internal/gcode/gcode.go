@@ -87,7 +87,7 @@ func New(call *sdk.Call, export sdk.Export, kind Kind, site equipment.Site, tool
 		p.Note("The plan fails. Do not run this before you know why.")
 	}
 	for _, design := range export.Designs {
-		if strings.HasPrefix(design.Address, string(schemas.Controller)+".") && p.control == nil {
+		if schemas.KindOf(design.Address) == schemas.Controller && p.control == nil {
 			p.Caution("Program has no control", "The plan rests on %s, which is not in this program.", design.Address)
 		}
 		for _, port := range design.Program.Outputs {

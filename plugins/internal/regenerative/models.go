@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/chipform/chipform/plugins/internal/harness"
 	"github.com/chipform/chipform/plugins/internal/linear"
 	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/sdk"
+	"github.com/chipform/chipform/plugins/sdk/harness"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
 	"github.com/chipform/chipform/schemas/units"

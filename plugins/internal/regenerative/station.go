@@ -3,7 +3,7 @@ package regenerative
 import (
 	"slices"
 
-	"github.com/chipform/chipform/plugins/internal/harness"
+	"github.com/chipform/chipform/plugins/sdk/harness"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
 )

@@ -122,7 +122,7 @@ func Control(name, blocks string) []schemas.Edit {
 
 // NameFor is a name for a block that serves the process at an address.
 func NameFor(address, role string) string {
-	_, name, _ := strings.Cut(address, ".")
+	_, _, name := schemas.SplitAddress(address)
 	return strings.Join(append(strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), role), "_")
 }
 

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
@@ -36,9 +37,11 @@ type app struct {
 	noColor bool
 	status  int
 
-	assignments []formats.Assignment
-	engine      *core.Engine
-	progress    *progress
+	// programs and addresses are those of plugins in development.
+	programs, addresses []string
+	assignments         []formats.Assignment
+	engine              *core.Engine
+	progress            *progress
 }
 
 // Run carries out a command line, and returns the exit status.
@@ -64,8 +67,8 @@ func Run(args []string, version string, plugins []core.PluginSource) int {
 func (a *app) root() *cli.Command {
 	root := &cli.Command{
 		Name: "chipform", Usage: "plan and apply machining processes that are declared in HCL",
-		Version: a.version, Writer: a.stdout, EnableShellCompletion: true,
-		Description: examples("chipform -chdir=examples/slender-shaft plan", "chipform apply -auto-approve", "chipform help plan") +
+		Version: a.version, Writer: a.stdout, Action: listCommands, EnableShellCompletion: true,
+		Description: examples("chipform init -example slender-shaft", "chipform plan -report plan.html", "chipform apply -auto-approve", "chipform help plan") +
 			"\n\nExit status: 0 done, 1 error, 2 differences under -detailed-exitcode, 3 a limit, tolerance or check fails.",
 		ExitErrHandler:                  func(context.Context, *cli.Command, error) {},
 		ConfigureShellCompletionCommand: func(c *cli.Command) { c.Hidden = false },
@@ -74,30 +77,37 @@ func (a *app) root() *cli.Command {
 			&cli.BoolFlag{Name: "json", Usage: "print one JSON document", Destination: &a.json},
 			&cli.BoolFlag{Name: "no-color", Usage: "print no colours", Destination: &a.noColor},
 			&cli.DurationFlag{Name: "plugin-timeout", Usage: "stop a plugin that is silent for this `TIME`", Value: time.Minute, Sources: cli.EnvVars("CHIPFORM_PLUGIN_TIMEOUT")},
+			&cli.GenericFlag{Name: "dev", Usage: "use the plugin in the file `PROGRAM`, without init; may repeat [$CHIPFORM_DEV]", Value: repeatedFlag{&a.programs}, TakesFile: true},
+			&cli.GenericFlag{Name: "attach", Usage: "use the plugin that waits at `ADDRESS`, as under a debugger; may repeat", Value: repeatedFlag{&a.addresses}},
 		},
 		Commands: []*cli.Command{
-			a.validateCommand(), a.planCommand(), a.applyCommand(), a.adviseCommand(), a.sweepCommand(), a.optimizeCommand(), a.inspectCommand(), a.fitCommand(), a.rigCommand(),
+			a.initCommand(), a.validateCommand(), a.planCommand(), a.applyCommand(), a.adviseCommand(), a.sweepCommand(), a.optimizeCommand(), a.inspectCommand(), a.fitCommand(), a.rigCommand(),
 			a.showCommand(), a.outputCommand(), a.runsCommand(), a.exportCommand(),
-			a.describeCommand(), a.graphCommand(), a.fmtCommand(), a.versionCommand(),
+			a.describeCommand(), a.graphCommand(), a.fmtCommand(), a.pluginCommand(), a.versionCommand(),
 		},
 	}
-	root.Action = func(_ context.Context, c *cli.Command) error {
-		if !c.Args().Present() {
-			return cli.ShowRootCommandHelp(c)
-		}
-		var names []string
-		for _, known := range c.Commands {
-			names = append(names, known.Name)
-		}
-		if c.Args().First() == "destroy" {
-			return fmt.Errorf("Metal does not come back, so there is no destroy. Each apply makes a new part.")
-		}
-		return fmt.Errorf("There is no command %q.%s \"chipform help\" lists them.", c.Args().First(), suggest.DidYouMean(c.Args().First(), names))
-	}
-	for _, c := range append([]*cli.Command{root}, root.Commands...) {
+	_ = root.Walk(func(c *cli.Command) error {
 		c.OnUsageError = usageError
-	}
+		return nil
+	})
 	return root
+}
+
+// listCommands is the action of a command that only holds others.
+func listCommands(_ context.Context, c *cli.Command) error {
+	switch {
+	case !c.Args().Present() && c == c.Root():
+		return cli.ShowRootCommandHelp(c)
+	case !c.Args().Present():
+		return cli.ShowSubcommandHelp(c)
+	case c.Args().First() == "destroy":
+		return fmt.Errorf("Metal does not come back, so there is no destroy. Each apply makes a new part.")
+	}
+	var names []string
+	for _, known := range c.Commands {
+		names = append(names, known.Name)
+	}
+	return fmt.Errorf("There is no command %q.%s \"%s help\" lists them.", c.Args().First(), suggest.DidYouMean(c.Args().First(), names), c.FullName())
 }
 
 func usageError(_ context.Context, c *cli.Command, err error, _ bool) error {
@@ -123,6 +133,14 @@ func (a *app) action(arguments int, do func(context.Context, *cli.Command)) cli.
 		if c.Duration("plugin-timeout") <= 0 {
 			return fmt.Errorf("-plugin-timeout must be a time above zero, such as 90s.")
 		}
+		programs := a.programs
+		if programs == nil {
+			programs = filepath.SplitList(os.Getenv("CHIPFORM_DEV"))
+		}
+		// These are named from where the user stands, not from the spec's folder.
+		for i := range programs {
+			programs[i], _ = filepath.Abs(programs[i])
+		}
 		if dir := c.String("chdir"); dir != "" {
 			if err := os.Chdir(dir); err != nil {
 				a.fail("Cannot enter the folder", "%v. Check the path after -chdir.", err)
@@ -130,7 +148,10 @@ func (a *app) action(arguments int, do func(context.Context, *cli.Command)) cli.
 			}
 		}
 		a.progress = newProgress()
-		a.engine = core.New(core.Config{Version: a.version, Plugins: a.plugins, PluginTimeout: c.Duration("plugin-timeout"), Progress: a.progress.update})
+		a.engine = core.New(core.Config{
+			Version: a.version, Plugins: a.plugins, Programs: programs, Addresses: a.addresses, Cache: os.Getenv("CHIPFORM_CACHE"),
+			PluginTimeout: c.Duration("plugin-timeout"), Progress: a.progress.update,
+		})
 		defer a.engine.Close()
 		do(ctx, c)
 		return nil

@@ -8,7 +8,6 @@ import (
 	"github.com/urfave/cli/v3"
 
 	"github.com/chipform/chipform/cmd/chipform/internal/text"
-	"github.com/chipform/chipform/core"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/formats"
 	"github.com/chipform/chipform/schemas/protocol"
@@ -29,7 +28,7 @@ func (a *app) describeCommand() *cli.Command {
 			}
 		},
 		Action: a.action(2, func(ctx context.Context, c *cli.Command) {
-			types, diagnostics := a.engine.BlockTypes(ctx, schemas.Kind(c.Args().Get(0)), c.Args().Get(1))
+			types, diagnostics := a.engine.BlockTypes(ctx, ".", schemas.Kind(c.Args().Get(0)), c.Args().Get(1))
 			a.respond(formats.Response{Diagnostics: diagnostics, Types: types}, func(p text.Printer) {
 				switch {
 				case c.Bool("markdown"):
@@ -64,7 +63,7 @@ func (a *app) graphCommand() *cli.Command {
 	return &cli.Command{
 		Name: "graph", Usage: "print what needs what, for Graphviz", Description: examples("chipform graph | dot -Tsvg > spec.svg"),
 		Action: a.action(0, func(context.Context, *cli.Command) {
-			nodes, diagnostics := core.Graph(".")
+			nodes, diagnostics := a.engine.Graph(".")
 			a.respond(formats.Response{Diagnostics: diagnostics, Graph: nodes}, func(p text.Printer) { p.Graph(nodes) })
 		}),
 	}

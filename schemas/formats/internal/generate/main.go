@@ -42,6 +42,7 @@ func generate() error {
 	for name, document := range map[string]any{
 		"plan": formats.Plan{}, "response": formats.Response{}, "journal-entry": formats.JournalEntry{},
 		"trace-header": formats.TraceHeader{}, "lock-holder": formats.LockHolder{}, "sweep-entry": formats.SweepEntry{},
+		"plugin-package": formats.Package{}, "plugin-index": formats.Index{},
 	} {
 		schema := reflector.Reflect(document)
 		schema.Title = "Chipform " + name

@@ -57,6 +57,86 @@ func (*DescribeRequest) Descriptor() ([]byte, []int) {
 	return file_plugin_proto_rawDescGZIP(), []int{0}
 }
 
+type StatusRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StatusRequest) Reset() {
+	*x = StatusRequest{}
+	mi := &file_plugin_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StatusRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StatusRequest) ProtoMessage() {}
+
+func (x *StatusRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StatusRequest.ProtoReflect.Descriptor instead.
+func (*StatusRequest) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{1}
+}
+
+type StatusReply struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Calls         int64                  `protobuf:"varint,1,opt,name=calls,proto3" json:"calls,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StatusReply) Reset() {
+	*x = StatusReply{}
+	mi := &file_plugin_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StatusReply) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StatusReply) ProtoMessage() {}
+
+func (x *StatusReply) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StatusReply.ProtoReflect.Descriptor instead.
+func (*StatusReply) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *StatusReply) GetCalls() int64 {
+	if x != nil {
+		return x.Calls
+	}
+	return 0
+}
+
 type EvaluateRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Block         *Block                 `protobuf:"bytes,1,opt,name=block,proto3" json:"block,omitempty"`
@@ -66,7 +146,7 @@ type EvaluateRequest struct {
 
 func (x *EvaluateRequest) Reset() {
 	*x = EvaluateRequest{}
-	mi := &file_plugin_proto_msgTypes[1]
+	mi := &file_plugin_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -78,7 +158,7 @@ func (x *EvaluateRequest) String() string {
 func (*EvaluateRequest) ProtoMessage() {}
 
 func (x *EvaluateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[1]
+	mi := &file_plugin_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -91,7 +171,7 @@ func (x *EvaluateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EvaluateRequest.ProtoReflect.Descriptor instead.
 func (*EvaluateRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{1}
+	return file_plugin_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *EvaluateRequest) GetBlock() *Block {
@@ -111,7 +191,7 @@ type ModelRequest struct {
 
 func (x *ModelRequest) Reset() {
 	*x = ModelRequest{}
-	mi := &file_plugin_proto_msgTypes[2]
+	mi := &file_plugin_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -123,7 +203,7 @@ func (x *ModelRequest) String() string {
 func (*ModelRequest) ProtoMessage() {}
 
 func (x *ModelRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[2]
+	mi := &file_plugin_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -136,7 +216,7 @@ func (x *ModelRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ModelRequest.ProtoReflect.Descriptor instead.
 func (*ModelRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{2}
+	return file_plugin_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *ModelRequest) GetProcess() *Block {
@@ -163,7 +243,7 @@ type ProbeRequest struct {
 
 func (x *ProbeRequest) Reset() {
 	*x = ProbeRequest{}
-	mi := &file_plugin_proto_msgTypes[3]
+	mi := &file_plugin_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -175,7 +255,7 @@ func (x *ProbeRequest) String() string {
 func (*ProbeRequest) ProtoMessage() {}
 
 func (x *ProbeRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[3]
+	mi := &file_plugin_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -188,7 +268,7 @@ func (x *ProbeRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ProbeRequest.ProtoReflect.Descriptor instead.
 func (*ProbeRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{3}
+	return file_plugin_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *ProbeRequest) GetProcess() *Block {
@@ -221,7 +301,7 @@ type Input struct {
 
 func (x *Input) Reset() {
 	*x = Input{}
-	mi := &file_plugin_proto_msgTypes[4]
+	mi := &file_plugin_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -233,7 +313,7 @@ func (x *Input) String() string {
 func (*Input) ProtoMessage() {}
 
 func (x *Input) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[4]
+	mi := &file_plugin_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -246,7 +326,7 @@ func (x *Input) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Input.ProtoReflect.Descriptor instead.
 func (*Input) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{4}
+	return file_plugin_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Input) GetInput() isInput_Input {
@@ -348,7 +428,7 @@ type DesignRequest struct {
 
 func (x *DesignRequest) Reset() {
 	*x = DesignRequest{}
-	mi := &file_plugin_proto_msgTypes[5]
+	mi := &file_plugin_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -360,7 +440,7 @@ func (x *DesignRequest) String() string {
 func (*DesignRequest) ProtoMessage() {}
 
 func (x *DesignRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[5]
+	mi := &file_plugin_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -373,7 +453,7 @@ func (x *DesignRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DesignRequest.ProtoReflect.Descriptor instead.
 func (*DesignRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{5}
+	return file_plugin_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *DesignRequest) GetBlock() *Block {
@@ -427,7 +507,7 @@ type SimulateRequest struct {
 
 func (x *SimulateRequest) Reset() {
 	*x = SimulateRequest{}
-	mi := &file_plugin_proto_msgTypes[6]
+	mi := &file_plugin_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -439,7 +519,7 @@ func (x *SimulateRequest) String() string {
 func (*SimulateRequest) ProtoMessage() {}
 
 func (x *SimulateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[6]
+	mi := &file_plugin_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -452,7 +532,7 @@ func (x *SimulateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SimulateRequest.ProtoReflect.Descriptor instead.
 func (*SimulateRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{6}
+	return file_plugin_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *SimulateRequest) GetProcess() *Block {
@@ -521,7 +601,7 @@ type AdviseRequest struct {
 
 func (x *AdviseRequest) Reset() {
 	*x = AdviseRequest{}
-	mi := &file_plugin_proto_msgTypes[7]
+	mi := &file_plugin_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -533,7 +613,7 @@ func (x *AdviseRequest) String() string {
 func (*AdviseRequest) ProtoMessage() {}
 
 func (x *AdviseRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[7]
+	mi := &file_plugin_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -546,7 +626,7 @@ func (x *AdviseRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AdviseRequest.ProtoReflect.Descriptor instead.
 func (*AdviseRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{7}
+	return file_plugin_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *AdviseRequest) GetProcess() *Block {
@@ -578,7 +658,7 @@ type ExportRequest struct {
 
 func (x *ExportRequest) Reset() {
 	*x = ExportRequest{}
-	mi := &file_plugin_proto_msgTypes[8]
+	mi := &file_plugin_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -590,7 +670,7 @@ func (x *ExportRequest) String() string {
 func (*ExportRequest) ProtoMessage() {}
 
 func (x *ExportRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[8]
+	mi := &file_plugin_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -603,7 +683,7 @@ func (x *ExportRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExportRequest.ProtoReflect.Descriptor instead.
 func (*ExportRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{8}
+	return file_plugin_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *ExportRequest) GetProcess() *Block {
@@ -672,7 +752,7 @@ type AssessRequest struct {
 
 func (x *AssessRequest) Reset() {
 	*x = AssessRequest{}
-	mi := &file_plugin_proto_msgTypes[9]
+	mi := &file_plugin_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -684,7 +764,7 @@ func (x *AssessRequest) String() string {
 func (*AssessRequest) ProtoMessage() {}
 
 func (x *AssessRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[9]
+	mi := &file_plugin_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -697,7 +777,7 @@ func (x *AssessRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AssessRequest.ProtoReflect.Descriptor instead.
 func (*AssessRequest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{9}
+	return file_plugin_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *AssessRequest) GetController() *Block {
@@ -777,7 +857,7 @@ type Digest struct {
 
 func (x *Digest) Reset() {
 	*x = Digest{}
-	mi := &file_plugin_proto_msgTypes[10]
+	mi := &file_plugin_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -789,7 +869,7 @@ func (x *Digest) String() string {
 func (*Digest) ProtoMessage() {}
 
 func (x *Digest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[10]
+	mi := &file_plugin_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -802,7 +882,7 @@ func (x *Digest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Digest.ProtoReflect.Descriptor instead.
 func (*Digest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{10}
+	return file_plugin_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Digest) GetName() string {
@@ -863,7 +943,7 @@ type Event struct {
 
 func (x *Event) Reset() {
 	*x = Event{}
-	mi := &file_plugin_proto_msgTypes[11]
+	mi := &file_plugin_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -875,7 +955,7 @@ func (x *Event) String() string {
 func (*Event) ProtoMessage() {}
 
 func (x *Event) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[11]
+	mi := &file_plugin_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -888,7 +968,7 @@ func (x *Event) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Event.ProtoReflect.Descriptor instead.
 func (*Event) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{11}
+	return file_plugin_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Event) GetEvent() isEvent_Event {
@@ -994,7 +1074,7 @@ type Reply struct {
 
 func (x *Reply) Reset() {
 	*x = Reply{}
-	mi := &file_plugin_proto_msgTypes[12]
+	mi := &file_plugin_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1006,7 +1086,7 @@ func (x *Reply) String() string {
 func (*Reply) ProtoMessage() {}
 
 func (x *Reply) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[12]
+	mi := &file_plugin_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1019,7 +1099,7 @@ func (x *Reply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reply.ProtoReflect.Descriptor instead.
 func (*Reply) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{12}
+	return file_plugin_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Reply) GetDiagnostics() []*Diagnostic {
@@ -1095,7 +1175,7 @@ type Exchange struct {
 
 func (x *Exchange) Reset() {
 	*x = Exchange{}
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1107,7 +1187,7 @@ func (x *Exchange) String() string {
 func (*Exchange) ProtoMessage() {}
 
 func (x *Exchange) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[13]
+	mi := &file_plugin_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1120,7 +1200,7 @@ func (x *Exchange) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Exchange.ProtoReflect.Descriptor instead.
 func (*Exchange) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{13}
+	return file_plugin_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Exchange) GetProgram() string {
@@ -1147,7 +1227,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1159,7 +1239,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[14]
+	mi := &file_plugin_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1172,7 +1252,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{14}
+	return file_plugin_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Progress) GetFraction() float64 {
@@ -1199,7 +1279,7 @@ type Samples struct {
 
 func (x *Samples) Reset() {
 	*x = Samples{}
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1211,7 +1291,7 @@ func (x *Samples) String() string {
 func (*Samples) ProtoMessage() {}
 
 func (x *Samples) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[15]
+	mi := &file_plugin_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1224,7 +1304,7 @@ func (x *Samples) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Samples.ProtoReflect.Descriptor instead.
 func (*Samples) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{15}
+	return file_plugin_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Samples) GetColumns() []*Column {
@@ -1251,7 +1331,7 @@ type Column struct {
 
 func (x *Column) Reset() {
 	*x = Column{}
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1263,7 +1343,7 @@ func (x *Column) String() string {
 func (*Column) ProtoMessage() {}
 
 func (x *Column) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[16]
+	mi := &file_plugin_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1276,7 +1356,7 @@ func (x *Column) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Column.ProtoReflect.Descriptor instead.
 func (*Column) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{16}
+	return file_plugin_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Column) GetName() string {
@@ -1302,7 +1382,7 @@ type Questions struct {
 
 func (x *Questions) Reset() {
 	*x = Questions{}
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1314,7 +1394,7 @@ func (x *Questions) String() string {
 func (*Questions) ProtoMessage() {}
 
 func (x *Questions) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[17]
+	mi := &file_plugin_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1327,7 +1407,7 @@ func (x *Questions) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Questions.ProtoReflect.Descriptor instead.
 func (*Questions) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{17}
+	return file_plugin_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Questions) GetQuestions() []*Question {
@@ -1346,7 +1426,7 @@ type Answers struct {
 
 func (x *Answers) Reset() {
 	*x = Answers{}
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1358,7 +1438,7 @@ func (x *Answers) String() string {
 func (*Answers) ProtoMessage() {}
 
 func (x *Answers) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[18]
+	mi := &file_plugin_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1371,7 +1451,7 @@ func (x *Answers) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Answers.ProtoReflect.Descriptor instead.
 func (*Answers) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{18}
+	return file_plugin_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Answers) GetAnswers() []*Answer {
@@ -1392,7 +1472,7 @@ type Manifest struct {
 
 func (x *Manifest) Reset() {
 	*x = Manifest{}
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1404,7 +1484,7 @@ func (x *Manifest) String() string {
 func (*Manifest) ProtoMessage() {}
 
 func (x *Manifest) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[19]
+	mi := &file_plugin_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1417,7 +1497,7 @@ func (x *Manifest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Manifest.ProtoReflect.Descriptor instead.
 func (*Manifest) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{19}
+	return file_plugin_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Manifest) GetName() string {
@@ -1457,7 +1537,7 @@ type BlockType struct {
 
 func (x *BlockType) Reset() {
 	*x = BlockType{}
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1469,7 +1549,7 @@ func (x *BlockType) String() string {
 func (*BlockType) ProtoMessage() {}
 
 func (x *BlockType) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[20]
+	mi := &file_plugin_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1482,7 +1562,7 @@ func (x *BlockType) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BlockType.ProtoReflect.Descriptor instead.
 func (*BlockType) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{20}
+	return file_plugin_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *BlockType) GetKind() string {
@@ -1566,7 +1646,7 @@ type Attribute struct {
 
 func (x *Attribute) Reset() {
 	*x = Attribute{}
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1578,7 +1658,7 @@ func (x *Attribute) String() string {
 func (*Attribute) ProtoMessage() {}
 
 func (x *Attribute) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[21]
+	mi := &file_plugin_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1591,7 +1671,7 @@ func (x *Attribute) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Attribute.ProtoReflect.Descriptor instead.
 func (*Attribute) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{21}
+	return file_plugin_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Attribute) GetName() string {
@@ -1725,7 +1805,7 @@ type Block struct {
 
 func (x *Block) Reset() {
 	*x = Block{}
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1737,7 +1817,7 @@ func (x *Block) String() string {
 func (*Block) ProtoMessage() {}
 
 func (x *Block) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[22]
+	mi := &file_plugin_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1750,7 +1830,7 @@ func (x *Block) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Block.ProtoReflect.Descriptor instead.
 func (*Block) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{22}
+	return file_plugin_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Block) GetAddress() string {
@@ -1793,7 +1873,7 @@ type Diagnostic struct {
 
 func (x *Diagnostic) Reset() {
 	*x = Diagnostic{}
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1805,7 +1885,7 @@ func (x *Diagnostic) String() string {
 func (*Diagnostic) ProtoMessage() {}
 
 func (x *Diagnostic) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[23]
+	mi := &file_plugin_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1818,7 +1898,7 @@ func (x *Diagnostic) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Diagnostic.ProtoReflect.Descriptor instead.
 func (*Diagnostic) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{23}
+	return file_plugin_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Diagnostic) GetSeverity() string {
@@ -1864,7 +1944,7 @@ type Outcome struct {
 
 func (x *Outcome) Reset() {
 	*x = Outcome{}
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1876,7 +1956,7 @@ func (x *Outcome) String() string {
 func (*Outcome) ProtoMessage() {}
 
 func (x *Outcome) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[24]
+	mi := &file_plugin_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1889,7 +1969,7 @@ func (x *Outcome) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Outcome.ProtoReflect.Descriptor instead.
 func (*Outcome) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{24}
+	return file_plugin_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Outcome) GetTitle() string {
@@ -1956,7 +2036,7 @@ type Figure struct {
 
 func (x *Figure) Reset() {
 	*x = Figure{}
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1968,7 +2048,7 @@ func (x *Figure) String() string {
 func (*Figure) ProtoMessage() {}
 
 func (x *Figure) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[25]
+	mi := &file_plugin_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1981,7 +2061,7 @@ func (x *Figure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Figure.ProtoReflect.Descriptor instead.
 func (*Figure) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{25}
+	return file_plugin_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Figure) GetName() string {
@@ -2053,7 +2133,7 @@ type Verdict struct {
 
 func (x *Verdict) Reset() {
 	*x = Verdict{}
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2065,7 +2145,7 @@ func (x *Verdict) String() string {
 func (*Verdict) ProtoMessage() {}
 
 func (x *Verdict) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[26]
+	mi := &file_plugin_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2078,7 +2158,7 @@ func (x *Verdict) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Verdict.ProtoReflect.Descriptor instead.
 func (*Verdict) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{26}
+	return file_plugin_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Verdict) GetName() string {
@@ -2177,7 +2257,7 @@ type Assumption struct {
 
 func (x *Assumption) Reset() {
 	*x = Assumption{}
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2189,7 +2269,7 @@ func (x *Assumption) String() string {
 func (*Assumption) ProtoMessage() {}
 
 func (x *Assumption) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[27]
+	mi := &file_plugin_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2202,7 +2282,7 @@ func (x *Assumption) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Assumption.ProtoReflect.Descriptor instead.
 func (*Assumption) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{27}
+	return file_plugin_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Assumption) GetName() string {
@@ -2252,7 +2332,7 @@ type Plot struct {
 
 func (x *Plot) Reset() {
 	*x = Plot{}
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2264,7 +2344,7 @@ func (x *Plot) String() string {
 func (*Plot) ProtoMessage() {}
 
 func (x *Plot) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[28]
+	mi := &file_plugin_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2277,7 +2357,7 @@ func (x *Plot) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Plot.ProtoReflect.Descriptor instead.
 func (*Plot) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{28}
+	return file_plugin_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Plot) GetTitle() string {
@@ -2369,7 +2449,7 @@ type Box struct {
 
 func (x *Box) Reset() {
 	*x = Box{}
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2381,7 +2461,7 @@ func (x *Box) String() string {
 func (*Box) ProtoMessage() {}
 
 func (x *Box) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[29]
+	mi := &file_plugin_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2394,7 +2474,7 @@ func (x *Box) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Box.ProtoReflect.Descriptor instead.
 func (*Box) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{29}
+	return file_plugin_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Box) GetLabel() string {
@@ -2436,7 +2516,7 @@ type Arrow struct {
 
 func (x *Arrow) Reset() {
 	*x = Arrow{}
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2448,7 +2528,7 @@ func (x *Arrow) String() string {
 func (*Arrow) ProtoMessage() {}
 
 func (x *Arrow) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[30]
+	mi := &file_plugin_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2461,7 +2541,7 @@ func (x *Arrow) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Arrow.ProtoReflect.Descriptor instead.
 func (*Arrow) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{30}
+	return file_plugin_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *Arrow) GetFrom() int64 {
@@ -2497,7 +2577,7 @@ type Axis struct {
 
 func (x *Axis) Reset() {
 	*x = Axis{}
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2509,7 +2589,7 @@ func (x *Axis) String() string {
 func (*Axis) ProtoMessage() {}
 
 func (x *Axis) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[31]
+	mi := &file_plugin_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2522,7 +2602,7 @@ func (x *Axis) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Axis.ProtoReflect.Descriptor instead.
 func (*Axis) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{31}
+	return file_plugin_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *Axis) GetLabel() string {
@@ -2565,7 +2645,7 @@ type Series struct {
 
 func (x *Series) Reset() {
 	*x = Series{}
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2577,7 +2657,7 @@ func (x *Series) String() string {
 func (*Series) ProtoMessage() {}
 
 func (x *Series) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[32]
+	mi := &file_plugin_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2590,7 +2670,7 @@ func (x *Series) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Series.ProtoReflect.Descriptor instead.
 func (*Series) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{32}
+	return file_plugin_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *Series) GetLabel() string {
@@ -2632,7 +2712,7 @@ type Mark struct {
 
 func (x *Mark) Reset() {
 	*x = Mark{}
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2644,7 +2724,7 @@ func (x *Mark) String() string {
 func (*Mark) ProtoMessage() {}
 
 func (x *Mark) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[33]
+	mi := &file_plugin_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2657,7 +2737,7 @@ func (x *Mark) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mark.ProtoReflect.Descriptor instead.
 func (*Mark) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{33}
+	return file_plugin_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *Mark) GetX() float64 {
@@ -2693,7 +2773,7 @@ type Model struct {
 
 func (x *Model) Reset() {
 	*x = Model{}
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2705,7 +2785,7 @@ func (x *Model) String() string {
 func (*Model) ProtoMessage() {}
 
 func (x *Model) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[34]
+	mi := &file_plugin_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2718,7 +2798,7 @@ func (x *Model) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Model.ProtoReflect.Descriptor instead.
 func (*Model) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{34}
+	return file_plugin_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *Model) GetPlant() *Plant {
@@ -2762,7 +2842,7 @@ type Mode struct {
 
 func (x *Mode) Reset() {
 	*x = Mode{}
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2774,7 +2854,7 @@ func (x *Mode) String() string {
 func (*Mode) ProtoMessage() {}
 
 func (x *Mode) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[35]
+	mi := &file_plugin_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2787,7 +2867,7 @@ func (x *Mode) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mode.ProtoReflect.Descriptor instead.
 func (*Mode) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{35}
+	return file_plugin_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *Mode) GetName() string {
@@ -2837,7 +2917,7 @@ type Attachment struct {
 
 func (x *Attachment) Reset() {
 	*x = Attachment{}
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2849,7 +2929,7 @@ func (x *Attachment) String() string {
 func (*Attachment) ProtoMessage() {}
 
 func (x *Attachment) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[36]
+	mi := &file_plugin_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2862,7 +2942,7 @@ func (x *Attachment) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Attachment.ProtoReflect.Descriptor instead.
 func (*Attachment) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{36}
+	return file_plugin_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Attachment) GetPoint() string {
@@ -2905,7 +2985,7 @@ type Bound struct {
 
 func (x *Bound) Reset() {
 	*x = Bound{}
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2917,7 +2997,7 @@ func (x *Bound) String() string {
 func (*Bound) ProtoMessage() {}
 
 func (x *Bound) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[37]
+	mi := &file_plugin_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2930,7 +3010,7 @@ func (x *Bound) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Bound.ProtoReflect.Descriptor instead.
 func (*Bound) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{37}
+	return file_plugin_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *Bound) GetOutput() string {
@@ -2971,7 +3051,7 @@ type Plant struct {
 
 func (x *Plant) Reset() {
 	*x = Plant{}
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2983,7 +3063,7 @@ func (x *Plant) String() string {
 func (*Plant) ProtoMessage() {}
 
 func (x *Plant) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[38]
+	mi := &file_plugin_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2996,7 +3076,7 @@ func (x *Plant) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Plant.ProtoReflect.Descriptor instead.
 func (*Plant) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{38}
+	return file_plugin_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *Plant) GetInputs() []*Port {
@@ -3030,7 +3110,7 @@ type Port struct {
 
 func (x *Port) Reset() {
 	*x = Port{}
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3042,7 +3122,7 @@ func (x *Port) String() string {
 func (*Port) ProtoMessage() {}
 
 func (x *Port) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[39]
+	mi := &file_plugin_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3055,7 +3135,7 @@ func (x *Port) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Port.ProtoReflect.Descriptor instead.
 func (*Port) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{39}
+	return file_plugin_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *Port) GetName() string {
@@ -3132,7 +3212,7 @@ type Place struct {
 
 func (x *Place) Reset() {
 	*x = Place{}
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3144,7 +3224,7 @@ func (x *Place) String() string {
 func (*Place) ProtoMessage() {}
 
 func (x *Place) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[40]
+	mi := &file_plugin_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3157,7 +3237,7 @@ func (x *Place) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Place.ProtoReflect.Descriptor instead.
 func (*Place) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{40}
+	return file_plugin_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *Place) GetPass() int64 {
@@ -3195,7 +3275,7 @@ type Station struct {
 
 func (x *Station) Reset() {
 	*x = Station{}
-	mi := &file_plugin_proto_msgTypes[41]
+	mi := &file_plugin_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3207,7 +3287,7 @@ func (x *Station) String() string {
 func (*Station) ProtoMessage() {}
 
 func (x *Station) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[41]
+	mi := &file_plugin_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3220,7 +3300,7 @@ func (x *Station) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Station.ProtoReflect.Descriptor instead.
 func (*Station) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{41}
+	return file_plugin_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *Station) GetPlace() *Place {
@@ -3277,7 +3357,7 @@ type Response struct {
 
 func (x *Response) Reset() {
 	*x = Response{}
-	mi := &file_plugin_proto_msgTypes[42]
+	mi := &file_plugin_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3289,7 +3369,7 @@ func (x *Response) String() string {
 func (*Response) ProtoMessage() {}
 
 func (x *Response) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[42]
+	mi := &file_plugin_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3302,7 +3382,7 @@ func (x *Response) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Response.ProtoReflect.Descriptor instead.
 func (*Response) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{42}
+	return file_plugin_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *Response) GetInput() string {
@@ -3343,7 +3423,7 @@ type Transfer struct {
 
 func (x *Transfer) Reset() {
 	*x = Transfer{}
-	mi := &file_plugin_proto_msgTypes[43]
+	mi := &file_plugin_proto_msgTypes[45]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3355,7 +3435,7 @@ func (x *Transfer) String() string {
 func (*Transfer) ProtoMessage() {}
 
 func (x *Transfer) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[43]
+	mi := &file_plugin_proto_msgTypes[45]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3368,7 +3448,7 @@ func (x *Transfer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Transfer.ProtoReflect.Descriptor instead.
 func (*Transfer) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{43}
+	return file_plugin_proto_rawDescGZIP(), []int{45}
 }
 
 func (x *Transfer) GetNumerator() []*Term {
@@ -3395,7 +3475,7 @@ type Term struct {
 
 func (x *Term) Reset() {
 	*x = Term{}
-	mi := &file_plugin_proto_msgTypes[44]
+	mi := &file_plugin_proto_msgTypes[46]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3407,7 +3487,7 @@ func (x *Term) String() string {
 func (*Term) ProtoMessage() {}
 
 func (x *Term) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[44]
+	mi := &file_plugin_proto_msgTypes[46]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3420,7 +3500,7 @@ func (x *Term) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Term.ProtoReflect.Descriptor instead.
 func (*Term) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{44}
+	return file_plugin_proto_rawDescGZIP(), []int{46}
 }
 
 func (x *Term) GetDelay() float64 {
@@ -3449,7 +3529,7 @@ type Question struct {
 
 func (x *Question) Reset() {
 	*x = Question{}
-	mi := &file_plugin_proto_msgTypes[45]
+	mi := &file_plugin_proto_msgTypes[47]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3461,7 +3541,7 @@ func (x *Question) String() string {
 func (*Question) ProtoMessage() {}
 
 func (x *Question) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[45]
+	mi := &file_plugin_proto_msgTypes[47]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3474,7 +3554,7 @@ func (x *Question) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Question.ProtoReflect.Descriptor instead.
 func (*Question) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{45}
+	return file_plugin_proto_rawDescGZIP(), []int{47}
 }
 
 func (x *Question) GetPlace() *Place {
@@ -3515,7 +3595,7 @@ type Answer struct {
 
 func (x *Answer) Reset() {
 	*x = Answer{}
-	mi := &file_plugin_proto_msgTypes[46]
+	mi := &file_plugin_proto_msgTypes[48]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3527,7 +3607,7 @@ func (x *Answer) String() string {
 func (*Answer) ProtoMessage() {}
 
 func (x *Answer) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[46]
+	mi := &file_plugin_proto_msgTypes[48]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3540,7 +3620,7 @@ func (x *Answer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Answer.ProtoReflect.Descriptor instead.
 func (*Answer) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{46}
+	return file_plugin_proto_rawDescGZIP(), []int{48}
 }
 
 func (x *Answer) GetStation() *Station {
@@ -3566,13 +3646,14 @@ type Design struct {
 	Summary       string                 `protobuf:"bytes,5,opt,name=summary,proto3" json:"summary,omitempty"`
 	Attachments   []*Attachment          `protobuf:"bytes,6,rep,name=attachments,proto3" json:"attachments,omitempty"`
 	Binding       *Binding               `protobuf:"bytes,7,opt,name=binding,proto3" json:"binding,omitempty"`
+	Settings      string                 `protobuf:"bytes,8,opt,name=settings,proto3" json:"settings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Design) Reset() {
 	*x = Design{}
-	mi := &file_plugin_proto_msgTypes[47]
+	mi := &file_plugin_proto_msgTypes[49]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3584,7 +3665,7 @@ func (x *Design) String() string {
 func (*Design) ProtoMessage() {}
 
 func (x *Design) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[47]
+	mi := &file_plugin_proto_msgTypes[49]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3597,7 +3678,7 @@ func (x *Design) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Design.ProtoReflect.Descriptor instead.
 func (*Design) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{47}
+	return file_plugin_proto_rawDescGZIP(), []int{49}
 }
 
 func (x *Design) GetAddress() string {
@@ -3649,6 +3730,125 @@ func (x *Design) GetBinding() *Binding {
 	return nil
 }
 
+func (x *Design) GetSettings() string {
+	if x != nil {
+		return x.Settings
+	}
+	return ""
+}
+
+type Sample struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Start         *Start                 `protobuf:"bytes,1,opt,name=start,proto3" json:"start,omitempty"`
+	Values        []float64              `protobuf:"fixed64,2,rep,packed,name=values,proto3" json:"values,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Sample) Reset() {
+	*x = Sample{}
+	mi := &file_plugin_proto_msgTypes[50]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Sample) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Sample) ProtoMessage() {}
+
+func (x *Sample) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[50]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Sample.ProtoReflect.Descriptor instead.
+func (*Sample) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{50}
+}
+
+func (x *Sample) GetStart() *Start {
+	if x != nil {
+		return x.Start
+	}
+	return nil
+}
+
+func (x *Sample) GetValues() []float64 {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
+type Start struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Block         *Block                 `protobuf:"bytes,1,opt,name=block,proto3" json:"block,omitempty"`
+	Design        *Design                `protobuf:"bytes,2,opt,name=design,proto3" json:"design,omitempty"`
+	Seed          uint64                 `protobuf:"varint,3,opt,name=seed,proto3" json:"seed,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Start) Reset() {
+	*x = Start{}
+	mi := &file_plugin_proto_msgTypes[51]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Start) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Start) ProtoMessage() {}
+
+func (x *Start) ProtoReflect() protoreflect.Message {
+	mi := &file_plugin_proto_msgTypes[51]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Start.ProtoReflect.Descriptor instead.
+func (*Start) Descriptor() ([]byte, []int) {
+	return file_plugin_proto_rawDescGZIP(), []int{51}
+}
+
+func (x *Start) GetBlock() *Block {
+	if x != nil {
+		return x.Block
+	}
+	return nil
+}
+
+func (x *Start) GetDesign() *Design {
+	if x != nil {
+		return x.Design
+	}
+	return nil
+}
+
+func (x *Start) GetSeed() uint64 {
+	if x != nil {
+		return x.Seed
+	}
+	return 0
+}
+
 type Program struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
@@ -3663,7 +3863,7 @@ type Program struct {
 
 func (x *Program) Reset() {
 	*x = Program{}
-	mi := &file_plugin_proto_msgTypes[48]
+	mi := &file_plugin_proto_msgTypes[52]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3675,7 +3875,7 @@ func (x *Program) String() string {
 func (*Program) ProtoMessage() {}
 
 func (x *Program) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[48]
+	mi := &file_plugin_proto_msgTypes[52]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3688,7 +3888,7 @@ func (x *Program) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Program.ProtoReflect.Descriptor instead.
 func (*Program) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{48}
+	return file_plugin_proto_rawDescGZIP(), []int{52}
 }
 
 func (x *Program) GetName() string {
@@ -3751,7 +3951,7 @@ type Node struct {
 
 func (x *Node) Reset() {
 	*x = Node{}
-	mi := &file_plugin_proto_msgTypes[49]
+	mi := &file_plugin_proto_msgTypes[53]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3763,7 +3963,7 @@ func (x *Node) String() string {
 func (*Node) ProtoMessage() {}
 
 func (x *Node) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[49]
+	mi := &file_plugin_proto_msgTypes[53]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3776,7 +3976,7 @@ func (x *Node) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Node.ProtoReflect.Descriptor instead.
 func (*Node) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{49}
+	return file_plugin_proto_rawDescGZIP(), []int{53}
 }
 
 func (x *Node) GetName() string {
@@ -3860,7 +4060,7 @@ type Advice struct {
 
 func (x *Advice) Reset() {
 	*x = Advice{}
-	mi := &file_plugin_proto_msgTypes[50]
+	mi := &file_plugin_proto_msgTypes[54]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3872,7 +4072,7 @@ func (x *Advice) String() string {
 func (*Advice) ProtoMessage() {}
 
 func (x *Advice) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[50]
+	mi := &file_plugin_proto_msgTypes[54]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3885,7 +4085,7 @@ func (x *Advice) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Advice.ProtoReflect.Descriptor instead.
 func (*Advice) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{50}
+	return file_plugin_proto_rawDescGZIP(), []int{54}
 }
 
 func (x *Advice) GetRemedies() []*Remedy {
@@ -3920,7 +4120,7 @@ type Remedy struct {
 
 func (x *Remedy) Reset() {
 	*x = Remedy{}
-	mi := &file_plugin_proto_msgTypes[51]
+	mi := &file_plugin_proto_msgTypes[55]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3932,7 +4132,7 @@ func (x *Remedy) String() string {
 func (*Remedy) ProtoMessage() {}
 
 func (x *Remedy) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[51]
+	mi := &file_plugin_proto_msgTypes[55]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3945,7 +4145,7 @@ func (x *Remedy) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Remedy.ProtoReflect.Descriptor instead.
 func (*Remedy) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{51}
+	return file_plugin_proto_rawDescGZIP(), []int{55}
 }
 
 func (x *Remedy) GetName() string {
@@ -3979,7 +4179,7 @@ type Try struct {
 
 func (x *Try) Reset() {
 	*x = Try{}
-	mi := &file_plugin_proto_msgTypes[52]
+	mi := &file_plugin_proto_msgTypes[56]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3991,7 +4191,7 @@ func (x *Try) String() string {
 func (*Try) ProtoMessage() {}
 
 func (x *Try) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[52]
+	mi := &file_plugin_proto_msgTypes[56]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4004,7 +4204,7 @@ func (x *Try) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Try.ProtoReflect.Descriptor instead.
 func (*Try) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{52}
+	return file_plugin_proto_rawDescGZIP(), []int{56}
 }
 
 func (x *Try) GetTitle() string {
@@ -4032,7 +4232,7 @@ type Edit struct {
 
 func (x *Edit) Reset() {
 	*x = Edit{}
-	mi := &file_plugin_proto_msgTypes[53]
+	mi := &file_plugin_proto_msgTypes[57]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4044,7 +4244,7 @@ func (x *Edit) String() string {
 func (*Edit) ProtoMessage() {}
 
 func (x *Edit) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[53]
+	mi := &file_plugin_proto_msgTypes[57]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4057,7 +4257,7 @@ func (x *Edit) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Edit.ProtoReflect.Descriptor instead.
 func (*Edit) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{53}
+	return file_plugin_proto_rawDescGZIP(), []int{57}
 }
 
 func (x *Edit) GetAction() string {
@@ -4095,7 +4295,7 @@ type Hardware struct {
 
 func (x *Hardware) Reset() {
 	*x = Hardware{}
-	mi := &file_plugin_proto_msgTypes[54]
+	mi := &file_plugin_proto_msgTypes[58]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4107,7 +4307,7 @@ func (x *Hardware) String() string {
 func (*Hardware) ProtoMessage() {}
 
 func (x *Hardware) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[54]
+	mi := &file_plugin_proto_msgTypes[58]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4120,7 +4320,7 @@ func (x *Hardware) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Hardware.ProtoReflect.Descriptor instead.
 func (*Hardware) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{54}
+	return file_plugin_proto_rawDescGZIP(), []int{58}
 }
 
 func (x *Hardware) GetChannels() *Plant {
@@ -4175,7 +4375,7 @@ type Binding struct {
 
 func (x *Binding) Reset() {
 	*x = Binding{}
-	mi := &file_plugin_proto_msgTypes[55]
+	mi := &file_plugin_proto_msgTypes[59]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4187,7 +4387,7 @@ func (x *Binding) String() string {
 func (*Binding) ProtoMessage() {}
 
 func (x *Binding) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[55]
+	mi := &file_plugin_proto_msgTypes[59]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4200,7 +4400,7 @@ func (x *Binding) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Binding.ProtoReflect.Descriptor instead.
 func (*Binding) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{55}
+	return file_plugin_proto_rawDescGZIP(), []int{59}
 }
 
 func (x *Binding) GetChannel() string {
@@ -4230,7 +4430,7 @@ type Order struct {
 
 func (x *Order) Reset() {
 	*x = Order{}
-	mi := &file_plugin_proto_msgTypes[56]
+	mi := &file_plugin_proto_msgTypes[60]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4242,7 +4442,7 @@ func (x *Order) String() string {
 func (*Order) ProtoMessage() {}
 
 func (x *Order) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[56]
+	mi := &file_plugin_proto_msgTypes[60]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4255,7 +4455,7 @@ func (x *Order) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Order.ProtoReflect.Descriptor instead.
 func (*Order) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{56}
+	return file_plugin_proto_rawDescGZIP(), []int{60}
 }
 
 func (x *Order) GetAction() string {
@@ -4299,14 +4499,14 @@ type Opening struct {
 	Purpose       string                 `protobuf:"bytes,2,opt,name=purpose,proto3" json:"purpose,omitempty"`
 	Writes        []string               `protobuf:"bytes,3,rep,name=writes,proto3" json:"writes,omitempty"`
 	Program       string                 `protobuf:"bytes,4,opt,name=program,proto3" json:"program,omitempty"`
-	Listen        string                 `protobuf:"bytes,5,opt,name=listen,proto3" json:"listen,omitempty"`
+	Address       string                 `protobuf:"bytes,5,opt,name=address,proto3" json:"address,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Opening) Reset() {
 	*x = Opening{}
-	mi := &file_plugin_proto_msgTypes[57]
+	mi := &file_plugin_proto_msgTypes[61]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4318,7 +4518,7 @@ func (x *Opening) String() string {
 func (*Opening) ProtoMessage() {}
 
 func (x *Opening) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[57]
+	mi := &file_plugin_proto_msgTypes[61]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4331,7 +4531,7 @@ func (x *Opening) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Opening.ProtoReflect.Descriptor instead.
 func (*Opening) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{57}
+	return file_plugin_proto_rawDescGZIP(), []int{61}
 }
 
 func (x *Opening) GetBlock() *Block {
@@ -4362,9 +4562,9 @@ func (x *Opening) GetProgram() string {
 	return ""
 }
 
-func (x *Opening) GetListen() string {
+func (x *Opening) GetAddress() string {
 	if x != nil {
-		return x.Listen
+		return x.Address
 	}
 	return ""
 }
@@ -4381,7 +4581,7 @@ type Report struct {
 
 func (x *Report) Reset() {
 	*x = Report{}
-	mi := &file_plugin_proto_msgTypes[58]
+	mi := &file_plugin_proto_msgTypes[62]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4393,7 +4593,7 @@ func (x *Report) String() string {
 func (*Report) ProtoMessage() {}
 
 func (x *Report) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[58]
+	mi := &file_plugin_proto_msgTypes[62]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4406,7 +4606,7 @@ func (x *Report) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Report.ProtoReflect.Descriptor instead.
 func (*Report) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{58}
+	return file_plugin_proto_rawDescGZIP(), []int{62}
 }
 
 func (x *Report) GetValues() []float64 {
@@ -4450,7 +4650,7 @@ type Control struct {
 
 func (x *Control) Reset() {
 	*x = Control{}
-	mi := &file_plugin_proto_msgTypes[59]
+	mi := &file_plugin_proto_msgTypes[63]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4462,7 +4662,7 @@ func (x *Control) String() string {
 func (*Control) ProtoMessage() {}
 
 func (x *Control) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[59]
+	mi := &file_plugin_proto_msgTypes[63]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4475,7 +4675,7 @@ func (x *Control) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Control.ProtoReflect.Descriptor instead.
 func (*Control) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{59}
+	return file_plugin_proto_rawDescGZIP(), []int{63}
 }
 
 func (x *Control) GetAddress() string {
@@ -4529,7 +4729,7 @@ type Supervision struct {
 
 func (x *Supervision) Reset() {
 	*x = Supervision{}
-	mi := &file_plugin_proto_msgTypes[60]
+	mi := &file_plugin_proto_msgTypes[64]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4541,7 +4741,7 @@ func (x *Supervision) String() string {
 func (*Supervision) ProtoMessage() {}
 
 func (x *Supervision) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[60]
+	mi := &file_plugin_proto_msgTypes[64]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4554,7 +4754,7 @@ func (x *Supervision) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Supervision.ProtoReflect.Descriptor instead.
 func (*Supervision) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{60}
+	return file_plugin_proto_rawDescGZIP(), []int{64}
 }
 
 func (x *Supervision) GetSense() *Program {
@@ -4627,7 +4827,7 @@ type Suspect struct {
 
 func (x *Suspect) Reset() {
 	*x = Suspect{}
-	mi := &file_plugin_proto_msgTypes[61]
+	mi := &file_plugin_proto_msgTypes[65]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -4639,7 +4839,7 @@ func (x *Suspect) String() string {
 func (*Suspect) ProtoMessage() {}
 
 func (x *Suspect) ProtoReflect() protoreflect.Message {
-	mi := &file_plugin_proto_msgTypes[61]
+	mi := &file_plugin_proto_msgTypes[65]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -4652,7 +4852,7 @@ func (x *Suspect) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Suspect.ProtoReflect.Descriptor instead.
 func (*Suspect) Descriptor() ([]byte, []int) {
-	return file_plugin_proto_rawDescGZIP(), []int{61}
+	return file_plugin_proto_rawDescGZIP(), []int{65}
 }
 
 func (x *Suspect) GetOutputs() []string {
@@ -4702,7 +4902,10 @@ var File_plugin_proto protoreflect.FileDescriptor
 const file_plugin_proto_rawDesc = "" +
 	"\n" +
 	"\fplugin.proto\x12\x12chipform.plugin.v1\"\x11\n" +
-	"\x0fDescribeRequest\"B\n" +
+	"\x0fDescribeRequest\"\x0f\n" +
+	"\rStatusRequest\"#\n" +
+	"\vStatusReply\x12\x14\n" +
+	"\x05calls\x18\x01 \x01(\x03R\x05calls\"B\n" +
 	"\x0fEvaluateRequest\x12/\n" +
 	"\x05block\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\x05block\"_\n" +
 	"\fModelRequest\x123\n" +
@@ -5018,7 +5221,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"W\n" +
 	"\x06Answer\x125\n" +
 	"\astation\x18\x01 \x01(\v2\x1b.chipform.plugin.v1.StationR\astation\x12\x16\n" +
-	"\x06reason\x18\x02 \x01(\tR\x06reason\"\xc0\x02\n" +
+	"\x06reason\x18\x02 \x01(\tR\x06reason\"\xdc\x02\n" +
 	"\x06Design\x12\x18\n" +
 	"\aaddress\x18\x01 \x01(\tR\aaddress\x125\n" +
 	"\aprogram\x18\x02 \x01(\v2\x1b.chipform.plugin.v1.ProgramR\aprogram\x124\n" +
@@ -5026,7 +5229,15 @@ const file_plugin_proto_rawDesc = "" +
 	"\tnonlinear\x18\x04 \x01(\tR\tnonlinear\x12\x18\n" +
 	"\asummary\x18\x05 \x01(\tR\asummary\x12@\n" +
 	"\vattachments\x18\x06 \x03(\v2\x1e.chipform.plugin.v1.AttachmentR\vattachments\x125\n" +
-	"\abinding\x18\a \x01(\v2\x1b.chipform.plugin.v1.BindingR\abinding\"\xe5\x01\n" +
+	"\abinding\x18\a \x01(\v2\x1b.chipform.plugin.v1.BindingR\abinding\x12\x1a\n" +
+	"\bsettings\x18\b \x01(\tR\bsettings\"Q\n" +
+	"\x06Sample\x12/\n" +
+	"\x05start\x18\x01 \x01(\v2\x19.chipform.plugin.v1.StartR\x05start\x12\x16\n" +
+	"\x06values\x18\x02 \x03(\x01R\x06values\"\x80\x01\n" +
+	"\x05Start\x12/\n" +
+	"\x05block\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\x05block\x122\n" +
+	"\x06design\x18\x02 \x01(\v2\x1a.chipform.plugin.v1.DesignR\x06design\x12\x12\n" +
+	"\x04seed\x18\x03 \x01(\x04R\x04seed\"\xe5\x01\n" +
 	"\aProgram\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
 	"\x06period\x18\x02 \x01(\x01R\x06period\x120\n" +
@@ -5083,13 +5294,13 @@ const file_plugin_proto_rawDesc = "" +
 	"\n" +
 	"MovesEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"\x9e\x01\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"\xa0\x01\n" +
 	"\aOpening\x12/\n" +
 	"\x05block\x18\x01 \x01(\v2\x19.chipform.plugin.v1.BlockR\x05block\x12\x18\n" +
 	"\apurpose\x18\x02 \x01(\tR\apurpose\x12\x16\n" +
 	"\x06writes\x18\x03 \x03(\tR\x06writes\x12\x18\n" +
-	"\aprogram\x18\x04 \x01(\tR\aprogram\x12\x16\n" +
-	"\x06listen\x18\x05 \x01(\tR\x06listen\"^\n" +
+	"\aprogram\x18\x04 \x01(\tR\aprogram\x12\x18\n" +
+	"\aaddress\x18\x05 \x01(\tR\aaddress\"^\n" +
 	"\x06Report\x12\x16\n" +
 	"\x06values\x18\x01 \x03(\x01R\x06values\x12\x12\n" +
 	"\x04ages\x18\x02 \x03(\x01R\x04ages\x12\x14\n" +
@@ -5120,7 +5331,7 @@ const file_plugin_proto_rawDesc = "" +
 	"\x04unit\x18\x04 \x01(\tR\x04unit\x12\x14\n" +
 	"\x05local\x18\x05 \x01(\tR\x05local\x12\x18\n" +
 	"\agrowing\x18\x06 \x01(\tR\agrowingB\b\n" +
-	"\x06_value2\xa7\x06\n" +
+	"\x06_value2\xbc\a\n" +
 	"\x06Plugin\x12M\n" +
 	"\bDescribe\x12#.chipform.plugin.v1.DescribeRequest\x1a\x1c.chipform.plugin.v1.Manifest\x12L\n" +
 	"\bEvaluate\x12#.chipform.plugin.v1.EvaluateRequest\x1a\x19.chipform.plugin.v1.Event0\x01\x12F\n" +
@@ -5132,7 +5343,9 @@ const file_plugin_proto_rawDesc = "" +
 	"\x06Advise\x12!.chipform.plugin.v1.AdviseRequest\x1a\x19.chipform.plugin.v1.Event0\x01\x12H\n" +
 	"\x06Export\x12!.chipform.plugin.v1.ExportRequest\x1a\x19.chipform.plugin.v1.Event0\x01\x12@\n" +
 	"\x04Step\x12\x19.chipform.plugin.v1.Input\x1a\x19.chipform.plugin.v1.Event(\x010\x01\x12D\n" +
-	"\aOperate\x12\x19.chipform.plugin.v1.Order\x1a\x1a.chipform.plugin.v1.Report(\x010\x01B;Z9github.com/chipform/chipform/schemas/protocol/internal/pbb\x06proto3"
+	"\aOperate\x12\x19.chipform.plugin.v1.Order\x1a\x1a.chipform.plugin.v1.Report(\x010\x01\x12E\n" +
+	"\aCompute\x12\x1a.chipform.plugin.v1.Sample\x1a\x1a.chipform.plugin.v1.Report(\x010\x01\x12L\n" +
+	"\x06Status\x12!.chipform.plugin.v1.StatusRequest\x1a\x1f.chipform.plugin.v1.StatusReplyB;Z9github.com/chipform/chipform/schemas/protocol/internal/pbb\x06proto3"
 
 var (
 	file_plugin_proto_rawDescOnce sync.Once
@@ -5146,211 +5359,222 @@ func file_plugin_proto_rawDescGZIP() []byte {
 	return file_plugin_proto_rawDescData
 }
 
-var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 72)
+var file_plugin_proto_msgTypes = make([]protoimpl.MessageInfo, 76)
 var file_plugin_proto_goTypes = []any{
 	(*DescribeRequest)(nil), // 0: chipform.plugin.v1.DescribeRequest
-	(*EvaluateRequest)(nil), // 1: chipform.plugin.v1.EvaluateRequest
-	(*ModelRequest)(nil),    // 2: chipform.plugin.v1.ModelRequest
-	(*ProbeRequest)(nil),    // 3: chipform.plugin.v1.ProbeRequest
-	(*Input)(nil),           // 4: chipform.plugin.v1.Input
-	(*DesignRequest)(nil),   // 5: chipform.plugin.v1.DesignRequest
-	(*SimulateRequest)(nil), // 6: chipform.plugin.v1.SimulateRequest
-	(*AdviseRequest)(nil),   // 7: chipform.plugin.v1.AdviseRequest
-	(*ExportRequest)(nil),   // 8: chipform.plugin.v1.ExportRequest
-	(*AssessRequest)(nil),   // 9: chipform.plugin.v1.AssessRequest
-	(*Digest)(nil),          // 10: chipform.plugin.v1.Digest
-	(*Event)(nil),           // 11: chipform.plugin.v1.Event
-	(*Reply)(nil),           // 12: chipform.plugin.v1.Reply
-	(*Exchange)(nil),        // 13: chipform.plugin.v1.Exchange
-	(*Progress)(nil),        // 14: chipform.plugin.v1.Progress
-	(*Samples)(nil),         // 15: chipform.plugin.v1.Samples
-	(*Column)(nil),          // 16: chipform.plugin.v1.Column
-	(*Questions)(nil),       // 17: chipform.plugin.v1.Questions
-	(*Answers)(nil),         // 18: chipform.plugin.v1.Answers
-	(*Manifest)(nil),        // 19: chipform.plugin.v1.Manifest
-	(*BlockType)(nil),       // 20: chipform.plugin.v1.BlockType
-	(*Attribute)(nil),       // 21: chipform.plugin.v1.Attribute
-	(*Block)(nil),           // 22: chipform.plugin.v1.Block
-	(*Diagnostic)(nil),      // 23: chipform.plugin.v1.Diagnostic
-	(*Outcome)(nil),         // 24: chipform.plugin.v1.Outcome
-	(*Figure)(nil),          // 25: chipform.plugin.v1.Figure
-	(*Verdict)(nil),         // 26: chipform.plugin.v1.Verdict
-	(*Assumption)(nil),      // 27: chipform.plugin.v1.Assumption
-	(*Plot)(nil),            // 28: chipform.plugin.v1.Plot
-	(*Box)(nil),             // 29: chipform.plugin.v1.Box
-	(*Arrow)(nil),           // 30: chipform.plugin.v1.Arrow
-	(*Axis)(nil),            // 31: chipform.plugin.v1.Axis
-	(*Series)(nil),          // 32: chipform.plugin.v1.Series
-	(*Mark)(nil),            // 33: chipform.plugin.v1.Mark
-	(*Model)(nil),           // 34: chipform.plugin.v1.Model
-	(*Mode)(nil),            // 35: chipform.plugin.v1.Mode
-	(*Attachment)(nil),      // 36: chipform.plugin.v1.Attachment
-	(*Bound)(nil),           // 37: chipform.plugin.v1.Bound
-	(*Plant)(nil),           // 38: chipform.plugin.v1.Plant
-	(*Port)(nil),            // 39: chipform.plugin.v1.Port
-	(*Place)(nil),           // 40: chipform.plugin.v1.Place
-	(*Station)(nil),         // 41: chipform.plugin.v1.Station
-	(*Response)(nil),        // 42: chipform.plugin.v1.Response
-	(*Transfer)(nil),        // 43: chipform.plugin.v1.Transfer
-	(*Term)(nil),            // 44: chipform.plugin.v1.Term
-	(*Question)(nil),        // 45: chipform.plugin.v1.Question
-	(*Answer)(nil),          // 46: chipform.plugin.v1.Answer
-	(*Design)(nil),          // 47: chipform.plugin.v1.Design
-	(*Program)(nil),         // 48: chipform.plugin.v1.Program
-	(*Node)(nil),            // 49: chipform.plugin.v1.Node
-	(*Advice)(nil),          // 50: chipform.plugin.v1.Advice
-	(*Remedy)(nil),          // 51: chipform.plugin.v1.Remedy
-	(*Try)(nil),             // 52: chipform.plugin.v1.Try
-	(*Edit)(nil),            // 53: chipform.plugin.v1.Edit
-	(*Hardware)(nil),        // 54: chipform.plugin.v1.Hardware
-	(*Binding)(nil),         // 55: chipform.plugin.v1.Binding
-	(*Order)(nil),           // 56: chipform.plugin.v1.Order
-	(*Opening)(nil),         // 57: chipform.plugin.v1.Opening
-	(*Report)(nil),          // 58: chipform.plugin.v1.Report
-	(*Control)(nil),         // 59: chipform.plugin.v1.Control
-	(*Supervision)(nil),     // 60: chipform.plugin.v1.Supervision
-	(*Suspect)(nil),         // 61: chipform.plugin.v1.Suspect
-	nil,                     // 62: chipform.plugin.v1.ExportRequest.OptionsEntry
-	nil,                     // 63: chipform.plugin.v1.Outcome.ReasonsEntry
-	nil,                     // 64: chipform.plugin.v1.Mode.ShapeEntry
-	nil,                     // 65: chipform.plugin.v1.Station.OperatingEntry
-	nil,                     // 66: chipform.plugin.v1.Station.ParametersEntry
-	nil,                     // 67: chipform.plugin.v1.Question.InputsEntry
-	nil,                     // 68: chipform.plugin.v1.Question.ScalesEntry
-	nil,                     // 69: chipform.plugin.v1.Node.ParamsEntry
-	nil,                     // 70: chipform.plugin.v1.Order.MovesEntry
-	nil,                     // 71: chipform.plugin.v1.Supervision.RetractEntry
+	(*StatusRequest)(nil),   // 1: chipform.plugin.v1.StatusRequest
+	(*StatusReply)(nil),     // 2: chipform.plugin.v1.StatusReply
+	(*EvaluateRequest)(nil), // 3: chipform.plugin.v1.EvaluateRequest
+	(*ModelRequest)(nil),    // 4: chipform.plugin.v1.ModelRequest
+	(*ProbeRequest)(nil),    // 5: chipform.plugin.v1.ProbeRequest
+	(*Input)(nil),           // 6: chipform.plugin.v1.Input
+	(*DesignRequest)(nil),   // 7: chipform.plugin.v1.DesignRequest
+	(*SimulateRequest)(nil), // 8: chipform.plugin.v1.SimulateRequest
+	(*AdviseRequest)(nil),   // 9: chipform.plugin.v1.AdviseRequest
+	(*ExportRequest)(nil),   // 10: chipform.plugin.v1.ExportRequest
+	(*AssessRequest)(nil),   // 11: chipform.plugin.v1.AssessRequest
+	(*Digest)(nil),          // 12: chipform.plugin.v1.Digest
+	(*Event)(nil),           // 13: chipform.plugin.v1.Event
+	(*Reply)(nil),           // 14: chipform.plugin.v1.Reply
+	(*Exchange)(nil),        // 15: chipform.plugin.v1.Exchange
+	(*Progress)(nil),        // 16: chipform.plugin.v1.Progress
+	(*Samples)(nil),         // 17: chipform.plugin.v1.Samples
+	(*Column)(nil),          // 18: chipform.plugin.v1.Column
+	(*Questions)(nil),       // 19: chipform.plugin.v1.Questions
+	(*Answers)(nil),         // 20: chipform.plugin.v1.Answers
+	(*Manifest)(nil),        // 21: chipform.plugin.v1.Manifest
+	(*BlockType)(nil),       // 22: chipform.plugin.v1.BlockType
+	(*Attribute)(nil),       // 23: chipform.plugin.v1.Attribute
+	(*Block)(nil),           // 24: chipform.plugin.v1.Block
+	(*Diagnostic)(nil),      // 25: chipform.plugin.v1.Diagnostic
+	(*Outcome)(nil),         // 26: chipform.plugin.v1.Outcome
+	(*Figure)(nil),          // 27: chipform.plugin.v1.Figure
+	(*Verdict)(nil),         // 28: chipform.plugin.v1.Verdict
+	(*Assumption)(nil),      // 29: chipform.plugin.v1.Assumption
+	(*Plot)(nil),            // 30: chipform.plugin.v1.Plot
+	(*Box)(nil),             // 31: chipform.plugin.v1.Box
+	(*Arrow)(nil),           // 32: chipform.plugin.v1.Arrow
+	(*Axis)(nil),            // 33: chipform.plugin.v1.Axis
+	(*Series)(nil),          // 34: chipform.plugin.v1.Series
+	(*Mark)(nil),            // 35: chipform.plugin.v1.Mark
+	(*Model)(nil),           // 36: chipform.plugin.v1.Model
+	(*Mode)(nil),            // 37: chipform.plugin.v1.Mode
+	(*Attachment)(nil),      // 38: chipform.plugin.v1.Attachment
+	(*Bound)(nil),           // 39: chipform.plugin.v1.Bound
+	(*Plant)(nil),           // 40: chipform.plugin.v1.Plant
+	(*Port)(nil),            // 41: chipform.plugin.v1.Port
+	(*Place)(nil),           // 42: chipform.plugin.v1.Place
+	(*Station)(nil),         // 43: chipform.plugin.v1.Station
+	(*Response)(nil),        // 44: chipform.plugin.v1.Response
+	(*Transfer)(nil),        // 45: chipform.plugin.v1.Transfer
+	(*Term)(nil),            // 46: chipform.plugin.v1.Term
+	(*Question)(nil),        // 47: chipform.plugin.v1.Question
+	(*Answer)(nil),          // 48: chipform.plugin.v1.Answer
+	(*Design)(nil),          // 49: chipform.plugin.v1.Design
+	(*Sample)(nil),          // 50: chipform.plugin.v1.Sample
+	(*Start)(nil),           // 51: chipform.plugin.v1.Start
+	(*Program)(nil),         // 52: chipform.plugin.v1.Program
+	(*Node)(nil),            // 53: chipform.plugin.v1.Node
+	(*Advice)(nil),          // 54: chipform.plugin.v1.Advice
+	(*Remedy)(nil),          // 55: chipform.plugin.v1.Remedy
+	(*Try)(nil),             // 56: chipform.plugin.v1.Try
+	(*Edit)(nil),            // 57: chipform.plugin.v1.Edit
+	(*Hardware)(nil),        // 58: chipform.plugin.v1.Hardware
+	(*Binding)(nil),         // 59: chipform.plugin.v1.Binding
+	(*Order)(nil),           // 60: chipform.plugin.v1.Order
+	(*Opening)(nil),         // 61: chipform.plugin.v1.Opening
+	(*Report)(nil),          // 62: chipform.plugin.v1.Report
+	(*Control)(nil),         // 63: chipform.plugin.v1.Control
+	(*Supervision)(nil),     // 64: chipform.plugin.v1.Supervision
+	(*Suspect)(nil),         // 65: chipform.plugin.v1.Suspect
+	nil,                     // 66: chipform.plugin.v1.ExportRequest.OptionsEntry
+	nil,                     // 67: chipform.plugin.v1.Outcome.ReasonsEntry
+	nil,                     // 68: chipform.plugin.v1.Mode.ShapeEntry
+	nil,                     // 69: chipform.plugin.v1.Station.OperatingEntry
+	nil,                     // 70: chipform.plugin.v1.Station.ParametersEntry
+	nil,                     // 71: chipform.plugin.v1.Question.InputsEntry
+	nil,                     // 72: chipform.plugin.v1.Question.ScalesEntry
+	nil,                     // 73: chipform.plugin.v1.Node.ParamsEntry
+	nil,                     // 74: chipform.plugin.v1.Order.MovesEntry
+	nil,                     // 75: chipform.plugin.v1.Supervision.RetractEntry
 }
 var file_plugin_proto_depIdxs = []int32{
-	22,  // 0: chipform.plugin.v1.EvaluateRequest.block:type_name -> chipform.plugin.v1.Block
-	22,  // 1: chipform.plugin.v1.ModelRequest.process:type_name -> chipform.plugin.v1.Block
-	22,  // 2: chipform.plugin.v1.ProbeRequest.process:type_name -> chipform.plugin.v1.Block
-	45,  // 3: chipform.plugin.v1.ProbeRequest.questions:type_name -> chipform.plugin.v1.Question
-	5,   // 4: chipform.plugin.v1.Input.design:type_name -> chipform.plugin.v1.DesignRequest
-	9,   // 5: chipform.plugin.v1.Input.assess:type_name -> chipform.plugin.v1.AssessRequest
-	18,  // 6: chipform.plugin.v1.Input.answers:type_name -> chipform.plugin.v1.Answers
-	6,   // 7: chipform.plugin.v1.Input.simulate:type_name -> chipform.plugin.v1.SimulateRequest
-	13,  // 8: chipform.plugin.v1.Input.exchange:type_name -> chipform.plugin.v1.Exchange
-	22,  // 9: chipform.plugin.v1.DesignRequest.block:type_name -> chipform.plugin.v1.Block
-	22,  // 10: chipform.plugin.v1.DesignRequest.process:type_name -> chipform.plugin.v1.Block
-	34,  // 11: chipform.plugin.v1.DesignRequest.model:type_name -> chipform.plugin.v1.Model
-	47,  // 12: chipform.plugin.v1.DesignRequest.designs:type_name -> chipform.plugin.v1.Design
-	22,  // 13: chipform.plugin.v1.SimulateRequest.process:type_name -> chipform.plugin.v1.Block
-	48,  // 14: chipform.plugin.v1.SimulateRequest.programs:type_name -> chipform.plugin.v1.Program
-	42,  // 15: chipform.plugin.v1.SimulateRequest.linear:type_name -> chipform.plugin.v1.Response
-	36,  // 16: chipform.plugin.v1.SimulateRequest.attachments:type_name -> chipform.plugin.v1.Attachment
-	22,  // 17: chipform.plugin.v1.AdviseRequest.process:type_name -> chipform.plugin.v1.Block
-	24,  // 18: chipform.plugin.v1.AdviseRequest.outcome:type_name -> chipform.plugin.v1.Outcome
-	22,  // 19: chipform.plugin.v1.ExportRequest.process:type_name -> chipform.plugin.v1.Block
-	62,  // 20: chipform.plugin.v1.ExportRequest.options:type_name -> chipform.plugin.v1.ExportRequest.OptionsEntry
-	47,  // 21: chipform.plugin.v1.ExportRequest.designs:type_name -> chipform.plugin.v1.Design
-	59,  // 22: chipform.plugin.v1.ExportRequest.control:type_name -> chipform.plugin.v1.Control
-	22,  // 23: chipform.plugin.v1.AssessRequest.controller:type_name -> chipform.plugin.v1.Block
-	22,  // 24: chipform.plugin.v1.AssessRequest.process:type_name -> chipform.plugin.v1.Block
-	34,  // 25: chipform.plugin.v1.AssessRequest.model:type_name -> chipform.plugin.v1.Model
-	47,  // 26: chipform.plugin.v1.AssessRequest.designs:type_name -> chipform.plugin.v1.Design
-	10,  // 27: chipform.plugin.v1.AssessRequest.controlled_trace:type_name -> chipform.plugin.v1.Digest
-	10,  // 28: chipform.plugin.v1.AssessRequest.uncontrolled_trace:type_name -> chipform.plugin.v1.Digest
-	12,  // 29: chipform.plugin.v1.Event.reply:type_name -> chipform.plugin.v1.Reply
-	14,  // 30: chipform.plugin.v1.Event.progress:type_name -> chipform.plugin.v1.Progress
-	15,  // 31: chipform.plugin.v1.Event.samples:type_name -> chipform.plugin.v1.Samples
-	17,  // 32: chipform.plugin.v1.Event.questions:type_name -> chipform.plugin.v1.Questions
-	13,  // 33: chipform.plugin.v1.Event.exchange:type_name -> chipform.plugin.v1.Exchange
-	23,  // 34: chipform.plugin.v1.Reply.diagnostics:type_name -> chipform.plugin.v1.Diagnostic
-	24,  // 35: chipform.plugin.v1.Reply.outcome:type_name -> chipform.plugin.v1.Outcome
-	34,  // 36: chipform.plugin.v1.Reply.model:type_name -> chipform.plugin.v1.Model
-	47,  // 37: chipform.plugin.v1.Reply.design:type_name -> chipform.plugin.v1.Design
-	46,  // 38: chipform.plugin.v1.Reply.answers:type_name -> chipform.plugin.v1.Answer
-	50,  // 39: chipform.plugin.v1.Reply.advice:type_name -> chipform.plugin.v1.Advice
-	54,  // 40: chipform.plugin.v1.Reply.hardware:type_name -> chipform.plugin.v1.Hardware
-	60,  // 41: chipform.plugin.v1.Reply.supervision:type_name -> chipform.plugin.v1.Supervision
-	16,  // 42: chipform.plugin.v1.Samples.columns:type_name -> chipform.plugin.v1.Column
-	45,  // 43: chipform.plugin.v1.Questions.questions:type_name -> chipform.plugin.v1.Question
-	46,  // 44: chipform.plugin.v1.Answers.answers:type_name -> chipform.plugin.v1.Answer
-	20,  // 45: chipform.plugin.v1.Manifest.types:type_name -> chipform.plugin.v1.BlockType
-	21,  // 46: chipform.plugin.v1.BlockType.arguments:type_name -> chipform.plugin.v1.Attribute
-	21,  // 47: chipform.plugin.v1.BlockType.results:type_name -> chipform.plugin.v1.Attribute
-	21,  // 48: chipform.plugin.v1.BlockType.assessment:type_name -> chipform.plugin.v1.Attribute
-	21,  // 49: chipform.plugin.v1.Attribute.attributes:type_name -> chipform.plugin.v1.Attribute
-	63,  // 50: chipform.plugin.v1.Outcome.reasons:type_name -> chipform.plugin.v1.Outcome.ReasonsEntry
-	25,  // 51: chipform.plugin.v1.Outcome.figures:type_name -> chipform.plugin.v1.Figure
-	26,  // 52: chipform.plugin.v1.Outcome.verdicts:type_name -> chipform.plugin.v1.Verdict
-	27,  // 53: chipform.plugin.v1.Outcome.assumptions:type_name -> chipform.plugin.v1.Assumption
-	28,  // 54: chipform.plugin.v1.Outcome.plots:type_name -> chipform.plugin.v1.Plot
-	31,  // 55: chipform.plugin.v1.Plot.x:type_name -> chipform.plugin.v1.Axis
-	31,  // 56: chipform.plugin.v1.Plot.y:type_name -> chipform.plugin.v1.Axis
-	32,  // 57: chipform.plugin.v1.Plot.series:type_name -> chipform.plugin.v1.Series
-	33,  // 58: chipform.plugin.v1.Plot.marks:type_name -> chipform.plugin.v1.Mark
-	29,  // 59: chipform.plugin.v1.Plot.boxes:type_name -> chipform.plugin.v1.Box
-	30,  // 60: chipform.plugin.v1.Plot.arrows:type_name -> chipform.plugin.v1.Arrow
-	38,  // 61: chipform.plugin.v1.Model.plant:type_name -> chipform.plugin.v1.Plant
-	41,  // 62: chipform.plugin.v1.Model.stations:type_name -> chipform.plugin.v1.Station
-	37,  // 63: chipform.plugin.v1.Model.bounds:type_name -> chipform.plugin.v1.Bound
-	35,  // 64: chipform.plugin.v1.Model.modes:type_name -> chipform.plugin.v1.Mode
-	64,  // 65: chipform.plugin.v1.Mode.shape:type_name -> chipform.plugin.v1.Mode.ShapeEntry
-	39,  // 66: chipform.plugin.v1.Plant.inputs:type_name -> chipform.plugin.v1.Port
-	39,  // 67: chipform.plugin.v1.Plant.outputs:type_name -> chipform.plugin.v1.Port
-	40,  // 68: chipform.plugin.v1.Station.place:type_name -> chipform.plugin.v1.Place
-	65,  // 69: chipform.plugin.v1.Station.operating:type_name -> chipform.plugin.v1.Station.OperatingEntry
-	66,  // 70: chipform.plugin.v1.Station.parameters:type_name -> chipform.plugin.v1.Station.ParametersEntry
-	42,  // 71: chipform.plugin.v1.Station.responses:type_name -> chipform.plugin.v1.Response
-	42,  // 72: chipform.plugin.v1.Station.reduced:type_name -> chipform.plugin.v1.Response
-	43,  // 73: chipform.plugin.v1.Response.transfer:type_name -> chipform.plugin.v1.Transfer
-	44,  // 74: chipform.plugin.v1.Transfer.numerator:type_name -> chipform.plugin.v1.Term
-	44,  // 75: chipform.plugin.v1.Transfer.denominator:type_name -> chipform.plugin.v1.Term
-	40,  // 76: chipform.plugin.v1.Question.place:type_name -> chipform.plugin.v1.Place
-	67,  // 77: chipform.plugin.v1.Question.inputs:type_name -> chipform.plugin.v1.Question.InputsEntry
-	68,  // 78: chipform.plugin.v1.Question.scales:type_name -> chipform.plugin.v1.Question.ScalesEntry
-	41,  // 79: chipform.plugin.v1.Answer.station:type_name -> chipform.plugin.v1.Station
-	48,  // 80: chipform.plugin.v1.Design.program:type_name -> chipform.plugin.v1.Program
-	42,  // 81: chipform.plugin.v1.Design.linear:type_name -> chipform.plugin.v1.Response
-	36,  // 82: chipform.plugin.v1.Design.attachments:type_name -> chipform.plugin.v1.Attachment
-	55,  // 83: chipform.plugin.v1.Design.binding:type_name -> chipform.plugin.v1.Binding
-	39,  // 84: chipform.plugin.v1.Program.inputs:type_name -> chipform.plugin.v1.Port
-	39,  // 85: chipform.plugin.v1.Program.outputs:type_name -> chipform.plugin.v1.Port
-	49,  // 86: chipform.plugin.v1.Program.nodes:type_name -> chipform.plugin.v1.Node
-	69,  // 87: chipform.plugin.v1.Node.params:type_name -> chipform.plugin.v1.Node.ParamsEntry
-	51,  // 88: chipform.plugin.v1.Advice.remedies:type_name -> chipform.plugin.v1.Remedy
-	52,  // 89: chipform.plugin.v1.Remedy.tries:type_name -> chipform.plugin.v1.Try
-	53,  // 90: chipform.plugin.v1.Try.edits:type_name -> chipform.plugin.v1.Edit
-	38,  // 91: chipform.plugin.v1.Hardware.channels:type_name -> chipform.plugin.v1.Plant
-	57,  // 92: chipform.plugin.v1.Order.opening:type_name -> chipform.plugin.v1.Opening
-	70,  // 93: chipform.plugin.v1.Order.moves:type_name -> chipform.plugin.v1.Order.MovesEntry
-	22,  // 94: chipform.plugin.v1.Opening.block:type_name -> chipform.plugin.v1.Block
-	54,  // 95: chipform.plugin.v1.Control.hardware:type_name -> chipform.plugin.v1.Hardware
-	39,  // 96: chipform.plugin.v1.Control.commands:type_name -> chipform.plugin.v1.Port
-	34,  // 97: chipform.plugin.v1.Control.model:type_name -> chipform.plugin.v1.Model
-	48,  // 98: chipform.plugin.v1.Supervision.sense:type_name -> chipform.plugin.v1.Program
-	48,  // 99: chipform.plugin.v1.Supervision.drive:type_name -> chipform.plugin.v1.Program
-	71,  // 100: chipform.plugin.v1.Supervision.retract:type_name -> chipform.plugin.v1.Supervision.RetractEntry
-	61,  // 101: chipform.plugin.v1.Supervision.suspects:type_name -> chipform.plugin.v1.Suspect
-	0,   // 102: chipform.plugin.v1.Plugin.Describe:input_type -> chipform.plugin.v1.DescribeRequest
-	1,   // 103: chipform.plugin.v1.Plugin.Evaluate:input_type -> chipform.plugin.v1.EvaluateRequest
-	2,   // 104: chipform.plugin.v1.Plugin.Model:input_type -> chipform.plugin.v1.ModelRequest
-	3,   // 105: chipform.plugin.v1.Plugin.Probe:input_type -> chipform.plugin.v1.ProbeRequest
-	4,   // 106: chipform.plugin.v1.Plugin.Design:input_type -> chipform.plugin.v1.Input
-	6,   // 107: chipform.plugin.v1.Plugin.Simulate:input_type -> chipform.plugin.v1.SimulateRequest
-	4,   // 108: chipform.plugin.v1.Plugin.Assess:input_type -> chipform.plugin.v1.Input
-	7,   // 109: chipform.plugin.v1.Plugin.Advise:input_type -> chipform.plugin.v1.AdviseRequest
-	8,   // 110: chipform.plugin.v1.Plugin.Export:input_type -> chipform.plugin.v1.ExportRequest
-	4,   // 111: chipform.plugin.v1.Plugin.Step:input_type -> chipform.plugin.v1.Input
-	56,  // 112: chipform.plugin.v1.Plugin.Operate:input_type -> chipform.plugin.v1.Order
-	19,  // 113: chipform.plugin.v1.Plugin.Describe:output_type -> chipform.plugin.v1.Manifest
-	11,  // 114: chipform.plugin.v1.Plugin.Evaluate:output_type -> chipform.plugin.v1.Event
-	11,  // 115: chipform.plugin.v1.Plugin.Model:output_type -> chipform.plugin.v1.Event
-	11,  // 116: chipform.plugin.v1.Plugin.Probe:output_type -> chipform.plugin.v1.Event
-	11,  // 117: chipform.plugin.v1.Plugin.Design:output_type -> chipform.plugin.v1.Event
-	11,  // 118: chipform.plugin.v1.Plugin.Simulate:output_type -> chipform.plugin.v1.Event
-	11,  // 119: chipform.plugin.v1.Plugin.Assess:output_type -> chipform.plugin.v1.Event
-	11,  // 120: chipform.plugin.v1.Plugin.Advise:output_type -> chipform.plugin.v1.Event
-	11,  // 121: chipform.plugin.v1.Plugin.Export:output_type -> chipform.plugin.v1.Event
-	11,  // 122: chipform.plugin.v1.Plugin.Step:output_type -> chipform.plugin.v1.Event
-	58,  // 123: chipform.plugin.v1.Plugin.Operate:output_type -> chipform.plugin.v1.Report
-	113, // [113:124] is the sub-list for method output_type
-	102, // [102:113] is the sub-list for method input_type
-	102, // [102:102] is the sub-list for extension type_name
-	102, // [102:102] is the sub-list for extension extendee
-	0,   // [0:102] is the sub-list for field type_name
+	24,  // 0: chipform.plugin.v1.EvaluateRequest.block:type_name -> chipform.plugin.v1.Block
+	24,  // 1: chipform.plugin.v1.ModelRequest.process:type_name -> chipform.plugin.v1.Block
+	24,  // 2: chipform.plugin.v1.ProbeRequest.process:type_name -> chipform.plugin.v1.Block
+	47,  // 3: chipform.plugin.v1.ProbeRequest.questions:type_name -> chipform.plugin.v1.Question
+	7,   // 4: chipform.plugin.v1.Input.design:type_name -> chipform.plugin.v1.DesignRequest
+	11,  // 5: chipform.plugin.v1.Input.assess:type_name -> chipform.plugin.v1.AssessRequest
+	20,  // 6: chipform.plugin.v1.Input.answers:type_name -> chipform.plugin.v1.Answers
+	8,   // 7: chipform.plugin.v1.Input.simulate:type_name -> chipform.plugin.v1.SimulateRequest
+	15,  // 8: chipform.plugin.v1.Input.exchange:type_name -> chipform.plugin.v1.Exchange
+	24,  // 9: chipform.plugin.v1.DesignRequest.block:type_name -> chipform.plugin.v1.Block
+	24,  // 10: chipform.plugin.v1.DesignRequest.process:type_name -> chipform.plugin.v1.Block
+	36,  // 11: chipform.plugin.v1.DesignRequest.model:type_name -> chipform.plugin.v1.Model
+	49,  // 12: chipform.plugin.v1.DesignRequest.designs:type_name -> chipform.plugin.v1.Design
+	24,  // 13: chipform.plugin.v1.SimulateRequest.process:type_name -> chipform.plugin.v1.Block
+	52,  // 14: chipform.plugin.v1.SimulateRequest.programs:type_name -> chipform.plugin.v1.Program
+	44,  // 15: chipform.plugin.v1.SimulateRequest.linear:type_name -> chipform.plugin.v1.Response
+	38,  // 16: chipform.plugin.v1.SimulateRequest.attachments:type_name -> chipform.plugin.v1.Attachment
+	24,  // 17: chipform.plugin.v1.AdviseRequest.process:type_name -> chipform.plugin.v1.Block
+	26,  // 18: chipform.plugin.v1.AdviseRequest.outcome:type_name -> chipform.plugin.v1.Outcome
+	24,  // 19: chipform.plugin.v1.ExportRequest.process:type_name -> chipform.plugin.v1.Block
+	66,  // 20: chipform.plugin.v1.ExportRequest.options:type_name -> chipform.plugin.v1.ExportRequest.OptionsEntry
+	49,  // 21: chipform.plugin.v1.ExportRequest.designs:type_name -> chipform.plugin.v1.Design
+	63,  // 22: chipform.plugin.v1.ExportRequest.control:type_name -> chipform.plugin.v1.Control
+	24,  // 23: chipform.plugin.v1.AssessRequest.controller:type_name -> chipform.plugin.v1.Block
+	24,  // 24: chipform.plugin.v1.AssessRequest.process:type_name -> chipform.plugin.v1.Block
+	36,  // 25: chipform.plugin.v1.AssessRequest.model:type_name -> chipform.plugin.v1.Model
+	49,  // 26: chipform.plugin.v1.AssessRequest.designs:type_name -> chipform.plugin.v1.Design
+	12,  // 27: chipform.plugin.v1.AssessRequest.controlled_trace:type_name -> chipform.plugin.v1.Digest
+	12,  // 28: chipform.plugin.v1.AssessRequest.uncontrolled_trace:type_name -> chipform.plugin.v1.Digest
+	14,  // 29: chipform.plugin.v1.Event.reply:type_name -> chipform.plugin.v1.Reply
+	16,  // 30: chipform.plugin.v1.Event.progress:type_name -> chipform.plugin.v1.Progress
+	17,  // 31: chipform.plugin.v1.Event.samples:type_name -> chipform.plugin.v1.Samples
+	19,  // 32: chipform.plugin.v1.Event.questions:type_name -> chipform.plugin.v1.Questions
+	15,  // 33: chipform.plugin.v1.Event.exchange:type_name -> chipform.plugin.v1.Exchange
+	25,  // 34: chipform.plugin.v1.Reply.diagnostics:type_name -> chipform.plugin.v1.Diagnostic
+	26,  // 35: chipform.plugin.v1.Reply.outcome:type_name -> chipform.plugin.v1.Outcome
+	36,  // 36: chipform.plugin.v1.Reply.model:type_name -> chipform.plugin.v1.Model
+	49,  // 37: chipform.plugin.v1.Reply.design:type_name -> chipform.plugin.v1.Design
+	48,  // 38: chipform.plugin.v1.Reply.answers:type_name -> chipform.plugin.v1.Answer
+	54,  // 39: chipform.plugin.v1.Reply.advice:type_name -> chipform.plugin.v1.Advice
+	58,  // 40: chipform.plugin.v1.Reply.hardware:type_name -> chipform.plugin.v1.Hardware
+	64,  // 41: chipform.plugin.v1.Reply.supervision:type_name -> chipform.plugin.v1.Supervision
+	18,  // 42: chipform.plugin.v1.Samples.columns:type_name -> chipform.plugin.v1.Column
+	47,  // 43: chipform.plugin.v1.Questions.questions:type_name -> chipform.plugin.v1.Question
+	48,  // 44: chipform.plugin.v1.Answers.answers:type_name -> chipform.plugin.v1.Answer
+	22,  // 45: chipform.plugin.v1.Manifest.types:type_name -> chipform.plugin.v1.BlockType
+	23,  // 46: chipform.plugin.v1.BlockType.arguments:type_name -> chipform.plugin.v1.Attribute
+	23,  // 47: chipform.plugin.v1.BlockType.results:type_name -> chipform.plugin.v1.Attribute
+	23,  // 48: chipform.plugin.v1.BlockType.assessment:type_name -> chipform.plugin.v1.Attribute
+	23,  // 49: chipform.plugin.v1.Attribute.attributes:type_name -> chipform.plugin.v1.Attribute
+	67,  // 50: chipform.plugin.v1.Outcome.reasons:type_name -> chipform.plugin.v1.Outcome.ReasonsEntry
+	27,  // 51: chipform.plugin.v1.Outcome.figures:type_name -> chipform.plugin.v1.Figure
+	28,  // 52: chipform.plugin.v1.Outcome.verdicts:type_name -> chipform.plugin.v1.Verdict
+	29,  // 53: chipform.plugin.v1.Outcome.assumptions:type_name -> chipform.plugin.v1.Assumption
+	30,  // 54: chipform.plugin.v1.Outcome.plots:type_name -> chipform.plugin.v1.Plot
+	33,  // 55: chipform.plugin.v1.Plot.x:type_name -> chipform.plugin.v1.Axis
+	33,  // 56: chipform.plugin.v1.Plot.y:type_name -> chipform.plugin.v1.Axis
+	34,  // 57: chipform.plugin.v1.Plot.series:type_name -> chipform.plugin.v1.Series
+	35,  // 58: chipform.plugin.v1.Plot.marks:type_name -> chipform.plugin.v1.Mark
+	31,  // 59: chipform.plugin.v1.Plot.boxes:type_name -> chipform.plugin.v1.Box
+	32,  // 60: chipform.plugin.v1.Plot.arrows:type_name -> chipform.plugin.v1.Arrow
+	40,  // 61: chipform.plugin.v1.Model.plant:type_name -> chipform.plugin.v1.Plant
+	43,  // 62: chipform.plugin.v1.Model.stations:type_name -> chipform.plugin.v1.Station
+	39,  // 63: chipform.plugin.v1.Model.bounds:type_name -> chipform.plugin.v1.Bound
+	37,  // 64: chipform.plugin.v1.Model.modes:type_name -> chipform.plugin.v1.Mode
+	68,  // 65: chipform.plugin.v1.Mode.shape:type_name -> chipform.plugin.v1.Mode.ShapeEntry
+	41,  // 66: chipform.plugin.v1.Plant.inputs:type_name -> chipform.plugin.v1.Port
+	41,  // 67: chipform.plugin.v1.Plant.outputs:type_name -> chipform.plugin.v1.Port
+	42,  // 68: chipform.plugin.v1.Station.place:type_name -> chipform.plugin.v1.Place
+	69,  // 69: chipform.plugin.v1.Station.operating:type_name -> chipform.plugin.v1.Station.OperatingEntry
+	70,  // 70: chipform.plugin.v1.Station.parameters:type_name -> chipform.plugin.v1.Station.ParametersEntry
+	44,  // 71: chipform.plugin.v1.Station.responses:type_name -> chipform.plugin.v1.Response
+	44,  // 72: chipform.plugin.v1.Station.reduced:type_name -> chipform.plugin.v1.Response
+	45,  // 73: chipform.plugin.v1.Response.transfer:type_name -> chipform.plugin.v1.Transfer
+	46,  // 74: chipform.plugin.v1.Transfer.numerator:type_name -> chipform.plugin.v1.Term
+	46,  // 75: chipform.plugin.v1.Transfer.denominator:type_name -> chipform.plugin.v1.Term
+	42,  // 76: chipform.plugin.v1.Question.place:type_name -> chipform.plugin.v1.Place
+	71,  // 77: chipform.plugin.v1.Question.inputs:type_name -> chipform.plugin.v1.Question.InputsEntry
+	72,  // 78: chipform.plugin.v1.Question.scales:type_name -> chipform.plugin.v1.Question.ScalesEntry
+	43,  // 79: chipform.plugin.v1.Answer.station:type_name -> chipform.plugin.v1.Station
+	52,  // 80: chipform.plugin.v1.Design.program:type_name -> chipform.plugin.v1.Program
+	44,  // 81: chipform.plugin.v1.Design.linear:type_name -> chipform.plugin.v1.Response
+	38,  // 82: chipform.plugin.v1.Design.attachments:type_name -> chipform.plugin.v1.Attachment
+	59,  // 83: chipform.plugin.v1.Design.binding:type_name -> chipform.plugin.v1.Binding
+	51,  // 84: chipform.plugin.v1.Sample.start:type_name -> chipform.plugin.v1.Start
+	24,  // 85: chipform.plugin.v1.Start.block:type_name -> chipform.plugin.v1.Block
+	49,  // 86: chipform.plugin.v1.Start.design:type_name -> chipform.plugin.v1.Design
+	41,  // 87: chipform.plugin.v1.Program.inputs:type_name -> chipform.plugin.v1.Port
+	41,  // 88: chipform.plugin.v1.Program.outputs:type_name -> chipform.plugin.v1.Port
+	53,  // 89: chipform.plugin.v1.Program.nodes:type_name -> chipform.plugin.v1.Node
+	73,  // 90: chipform.plugin.v1.Node.params:type_name -> chipform.plugin.v1.Node.ParamsEntry
+	55,  // 91: chipform.plugin.v1.Advice.remedies:type_name -> chipform.plugin.v1.Remedy
+	56,  // 92: chipform.plugin.v1.Remedy.tries:type_name -> chipform.plugin.v1.Try
+	57,  // 93: chipform.plugin.v1.Try.edits:type_name -> chipform.plugin.v1.Edit
+	40,  // 94: chipform.plugin.v1.Hardware.channels:type_name -> chipform.plugin.v1.Plant
+	61,  // 95: chipform.plugin.v1.Order.opening:type_name -> chipform.plugin.v1.Opening
+	74,  // 96: chipform.plugin.v1.Order.moves:type_name -> chipform.plugin.v1.Order.MovesEntry
+	24,  // 97: chipform.plugin.v1.Opening.block:type_name -> chipform.plugin.v1.Block
+	58,  // 98: chipform.plugin.v1.Control.hardware:type_name -> chipform.plugin.v1.Hardware
+	41,  // 99: chipform.plugin.v1.Control.commands:type_name -> chipform.plugin.v1.Port
+	36,  // 100: chipform.plugin.v1.Control.model:type_name -> chipform.plugin.v1.Model
+	52,  // 101: chipform.plugin.v1.Supervision.sense:type_name -> chipform.plugin.v1.Program
+	52,  // 102: chipform.plugin.v1.Supervision.drive:type_name -> chipform.plugin.v1.Program
+	75,  // 103: chipform.plugin.v1.Supervision.retract:type_name -> chipform.plugin.v1.Supervision.RetractEntry
+	65,  // 104: chipform.plugin.v1.Supervision.suspects:type_name -> chipform.plugin.v1.Suspect
+	0,   // 105: chipform.plugin.v1.Plugin.Describe:input_type -> chipform.plugin.v1.DescribeRequest
+	3,   // 106: chipform.plugin.v1.Plugin.Evaluate:input_type -> chipform.plugin.v1.EvaluateRequest
+	4,   // 107: chipform.plugin.v1.Plugin.Model:input_type -> chipform.plugin.v1.ModelRequest
+	5,   // 108: chipform.plugin.v1.Plugin.Probe:input_type -> chipform.plugin.v1.ProbeRequest
+	6,   // 109: chipform.plugin.v1.Plugin.Design:input_type -> chipform.plugin.v1.Input
+	8,   // 110: chipform.plugin.v1.Plugin.Simulate:input_type -> chipform.plugin.v1.SimulateRequest
+	6,   // 111: chipform.plugin.v1.Plugin.Assess:input_type -> chipform.plugin.v1.Input
+	9,   // 112: chipform.plugin.v1.Plugin.Advise:input_type -> chipform.plugin.v1.AdviseRequest
+	10,  // 113: chipform.plugin.v1.Plugin.Export:input_type -> chipform.plugin.v1.ExportRequest
+	6,   // 114: chipform.plugin.v1.Plugin.Step:input_type -> chipform.plugin.v1.Input
+	60,  // 115: chipform.plugin.v1.Plugin.Operate:input_type -> chipform.plugin.v1.Order
+	50,  // 116: chipform.plugin.v1.Plugin.Compute:input_type -> chipform.plugin.v1.Sample
+	1,   // 117: chipform.plugin.v1.Plugin.Status:input_type -> chipform.plugin.v1.StatusRequest
+	21,  // 118: chipform.plugin.v1.Plugin.Describe:output_type -> chipform.plugin.v1.Manifest
+	13,  // 119: chipform.plugin.v1.Plugin.Evaluate:output_type -> chipform.plugin.v1.Event
+	13,  // 120: chipform.plugin.v1.Plugin.Model:output_type -> chipform.plugin.v1.Event
+	13,  // 121: chipform.plugin.v1.Plugin.Probe:output_type -> chipform.plugin.v1.Event
+	13,  // 122: chipform.plugin.v1.Plugin.Design:output_type -> chipform.plugin.v1.Event
+	13,  // 123: chipform.plugin.v1.Plugin.Simulate:output_type -> chipform.plugin.v1.Event
+	13,  // 124: chipform.plugin.v1.Plugin.Assess:output_type -> chipform.plugin.v1.Event
+	13,  // 125: chipform.plugin.v1.Plugin.Advise:output_type -> chipform.plugin.v1.Event
+	13,  // 126: chipform.plugin.v1.Plugin.Export:output_type -> chipform.plugin.v1.Event
+	13,  // 127: chipform.plugin.v1.Plugin.Step:output_type -> chipform.plugin.v1.Event
+	62,  // 128: chipform.plugin.v1.Plugin.Operate:output_type -> chipform.plugin.v1.Report
+	62,  // 129: chipform.plugin.v1.Plugin.Compute:output_type -> chipform.plugin.v1.Report
+	2,   // 130: chipform.plugin.v1.Plugin.Status:output_type -> chipform.plugin.v1.StatusReply
+	118, // [118:131] is the sub-list for method output_type
+	105, // [105:118] is the sub-list for method input_type
+	105, // [105:105] is the sub-list for extension type_name
+	105, // [105:105] is the sub-list for extension extendee
+	0,   // [0:105] is the sub-list for field type_name
 }
 
 func init() { file_plugin_proto_init() }
@@ -5358,32 +5582,32 @@ func file_plugin_proto_init() {
 	if File_plugin_proto != nil {
 		return
 	}
-	file_plugin_proto_msgTypes[4].OneofWrappers = []any{
+	file_plugin_proto_msgTypes[6].OneofWrappers = []any{
 		(*Input_Design)(nil),
 		(*Input_Assess)(nil),
 		(*Input_Answers)(nil),
 		(*Input_Simulate)(nil),
 		(*Input_Exchange)(nil),
 	}
-	file_plugin_proto_msgTypes[11].OneofWrappers = []any{
+	file_plugin_proto_msgTypes[13].OneofWrappers = []any{
 		(*Event_Reply)(nil),
 		(*Event_Progress)(nil),
 		(*Event_Samples)(nil),
 		(*Event_Questions)(nil),
 		(*Event_Exchange)(nil),
 	}
-	file_plugin_proto_msgTypes[21].OneofWrappers = []any{}
-	file_plugin_proto_msgTypes[25].OneofWrappers = []any{}
-	file_plugin_proto_msgTypes[26].OneofWrappers = []any{}
-	file_plugin_proto_msgTypes[39].OneofWrappers = []any{}
-	file_plugin_proto_msgTypes[61].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[23].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[27].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[28].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[41].OneofWrappers = []any{}
+	file_plugin_proto_msgTypes[65].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_plugin_proto_rawDesc), len(file_plugin_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   72,
+			NumMessages:   76,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

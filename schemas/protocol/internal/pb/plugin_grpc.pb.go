@@ -30,6 +30,8 @@ const (
 	Plugin_Export_FullMethodName   = "/chipform.plugin.v1.Plugin/Export"
 	Plugin_Step_FullMethodName     = "/chipform.plugin.v1.Plugin/Step"
 	Plugin_Operate_FullMethodName  = "/chipform.plugin.v1.Plugin/Operate"
+	Plugin_Compute_FullMethodName  = "/chipform.plugin.v1.Plugin/Compute"
+	Plugin_Status_FullMethodName   = "/chipform.plugin.v1.Plugin/Status"
 )
 
 // PluginClient is the client API for Plugin service.
@@ -47,6 +49,8 @@ type PluginClient interface {
 	Export(ctx context.Context, in *ExportRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[Event], error)
 	Step(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Input, Event], error)
 	Operate(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Order, Report], error)
+	Compute(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Sample, Report], error)
+	Status(ctx context.Context, in *StatusRequest, opts ...grpc.CallOption) (*StatusReply, error)
 }
 
 type pluginClient struct {
@@ -233,6 +237,29 @@ func (c *pluginClient) Operate(ctx context.Context, opts ...grpc.CallOption) (gr
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type Plugin_OperateClient = grpc.BidiStreamingClient[Order, Report]
 
+func (c *pluginClient) Compute(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Sample, Report], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &Plugin_ServiceDesc.Streams[10], Plugin_Compute_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[Sample, Report]{ClientStream: stream}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type Plugin_ComputeClient = grpc.BidiStreamingClient[Sample, Report]
+
+func (c *pluginClient) Status(ctx context.Context, in *StatusRequest, opts ...grpc.CallOption) (*StatusReply, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(StatusReply)
+	err := c.cc.Invoke(ctx, Plugin_Status_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // PluginServer is the server API for Plugin service.
 // All implementations must embed UnimplementedPluginServer
 // for forward compatibility.
@@ -248,6 +275,8 @@ type PluginServer interface {
 	Export(*ExportRequest, grpc.ServerStreamingServer[Event]) error
 	Step(grpc.BidiStreamingServer[Input, Event]) error
 	Operate(grpc.BidiStreamingServer[Order, Report]) error
+	Compute(grpc.BidiStreamingServer[Sample, Report]) error
+	Status(context.Context, *StatusRequest) (*StatusReply, error)
 	mustEmbedUnimplementedPluginServer()
 }
 
@@ -290,6 +319,12 @@ func (UnimplementedPluginServer) Step(grpc.BidiStreamingServer[Input, Event]) er
 }
 func (UnimplementedPluginServer) Operate(grpc.BidiStreamingServer[Order, Report]) error {
 	return status.Error(codes.Unimplemented, "method Operate not implemented")
+}
+func (UnimplementedPluginServer) Compute(grpc.BidiStreamingServer[Sample, Report]) error {
+	return status.Error(codes.Unimplemented, "method Compute not implemented")
+}
+func (UnimplementedPluginServer) Status(context.Context, *StatusRequest) (*StatusReply, error) {
+	return nil, status.Error(codes.Unimplemented, "method Status not implemented")
 }
 func (UnimplementedPluginServer) mustEmbedUnimplementedPluginServer() {}
 func (UnimplementedPluginServer) testEmbeddedByValue()                {}
@@ -424,6 +459,31 @@ func _Plugin_Operate_Handler(srv interface{}, stream grpc.ServerStream) error {
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type Plugin_OperateServer = grpc.BidiStreamingServer[Order, Report]
 
+func _Plugin_Compute_Handler(srv interface{}, stream grpc.ServerStream) error {
+	return srv.(PluginServer).Compute(&grpc.GenericServerStream[Sample, Report]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type Plugin_ComputeServer = grpc.BidiStreamingServer[Sample, Report]
+
+func _Plugin_Status_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(StatusRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PluginServer).Status(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Plugin_Status_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PluginServer).Status(ctx, req.(*StatusRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // Plugin_ServiceDesc is the grpc.ServiceDesc for Plugin service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -434,6 +494,10 @@ var Plugin_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Describe",
 			Handler:    _Plugin_Describe_Handler,
+		},
+		{
+			MethodName: "Status",
+			Handler:    _Plugin_Status_Handler,
 		},
 	},
 	Streams: []grpc.StreamDesc{
@@ -488,6 +552,12 @@ var Plugin_ServiceDesc = grpc.ServiceDesc{
 		{
 			StreamName:    "Operate",
 			Handler:       _Plugin_Operate_Handler,
+			ServerStreams: true,
+			ClientStreams: true,
+		},
+		{
+			StreamName:    "Compute",
+			Handler:       _Plugin_Compute_Handler,
 			ServerStreams: true,
 			ClientStreams: true,
 		},

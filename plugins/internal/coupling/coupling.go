@@ -1,4 +1,5 @@
-package harness
+// Package coupling joins a vibrating structure to the actuators and the controllers of a simulation.
+package coupling
 
 import (
 	"slices"
@@ -6,19 +7,21 @@ import (
 
 	"github.com/chipform/chipform/plugins/internal/modal"
 	"github.com/chipform/chipform/plugins/sdk"
+	"github.com/chipform/chipform/plugins/sdk/harness"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
 )
 
-// Blocks is the arguments by which a process names what is wired into it.
-type Blocks struct {
-	Disturbances []reference `json:"disturbances" kind:"disturbance" doc:"What upsets the cut."`
-	Sensors      []reference `json:"sensors" kind:"sensor" doc:"Sensors that only record. Those of the controllers need not be listed."`
-	Controllers  []reference `json:"controllers" kind:"controller" doc:"What controls the cut."`
+// AddPoints offers the motion of each point of a structure, and a force on it.
+func AddPoints[S, I any](p *harness.Ports[S, I], structure *modal.Structure, motion func(*S) *modal.Motion, pushes func(*I) []float64) {
+	for i, point := range structure.Points {
+		for derivative, kind := range modal.Readings {
+			read := func(s *S) float64 { return motion(s).At(i, derivative) }
+			p.Outputs = append(p.Outputs, harness.Output[S]{Port: signal.Port{Name: point.Name + kind.Suffix, Unit: kind.Unit}, Scale: kind.Scale, Read: read, Untraced: derivative > 0 || !point.Named})
+		}
+		p.Inputs = append(p.Inputs, harness.In(signal.Port{Name: point.Name + modal.ForceSuffix, Unit: "N", Safe: new(0.0), Additive: true}, 1, func(in *I) *float64 { return &pushes(in)[i] }))
+	}
 }
-
-// reference is a block that only the engine looks into.
-type reference struct{}
 
 // Mount puts what the actuators bring onto a structure.
 func Mount(structure *modal.Structure, attachments []schemas.Attachment) error {
@@ -44,7 +47,7 @@ func WarnOfOpenLoops(call *sdk.Call, structure *modal.Structure, dynamics modal.
 		return isForce && structure.Point(point) >= 0
 	}
 	for _, program := range programs {
-		if !dynamics.Controlled && !strings.HasPrefix(program.Name, string(schemas.Disturbance)+".") && slices.ContainsFunc(program.Outputs, pushes) {
+		if !dynamics.Controlled && schemas.KindOf(program.Name) != schemas.Disturbance && slices.ContainsFunc(program.Outputs, pushes) {
 			call.Warn("controllers", "Chatter limit without control", "%s pushes on the structure, but its loop has no linear model, so the chatter limit leaves it out. Judge its effect by the simulated vibration.", program.Name)
 		}
 	}

@@ -5,7 +5,6 @@ package harness
 import (
 	"slices"
 
-	"github.com/chipform/chipform/plugins/internal/modal"
 	"github.com/chipform/chipform/plugins/sdk"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/signal"
@@ -14,7 +13,7 @@ import (
 // Input is a port that a program may drive.
 type Input[I any] struct {
 	signal.Port
-	// Scale is one of the port's units in SI.
+	// Scale is one of the port's units in those of the field: 0.001 for a port in mm and a field in m.
 	Scale float64
 	Field func(*I) *float64
 }
@@ -41,17 +40,6 @@ func Out[S any](port signal.Port, scale float64, read func(*S) float64) Output[S
 type Ports[S, I any] struct {
 	Inputs  []Input[I]
 	Outputs []Output[S]
-}
-
-// AddPoints offers the motion of each point of a structure, and a force on it.
-func (p *Ports[S, I]) AddPoints(structure *modal.Structure, motion func(*S) *modal.Motion, pushes func(*I) []float64) {
-	for i, point := range structure.Points {
-		for derivative, kind := range modal.Readings {
-			read := func(s *S) float64 { return motion(s).At(i, derivative) }
-			p.Outputs = append(p.Outputs, Output[S]{signal.Port{Name: point.Name + kind.Suffix, Unit: kind.Unit}, kind.Scale, read, derivative > 0 || !point.Named})
-		}
-		p.Inputs = append(p.Inputs, In(signal.Port{Name: point.Name + modal.ForceSuffix, Unit: "N", Safe: new(0.0), Additive: true}, 1, func(in *I) *float64 { return &pushes(in)[i] }))
-	}
 }
 
 // Plant lists the ports.

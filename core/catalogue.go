@@ -1,0 +1,258 @@
+package core
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/go-version"
+
+	"github.com/chipform/chipform/core/internal/depot"
+	"github.com/chipform/chipform/lang"
+	"github.com/chipform/chipform/schemas"
+	"github.com/chipform/chipform/schemas/formats"
+	"github.com/chipform/chipform/schemas/suggest"
+)
+
+// catalogue is the plugins that one spec may use.
+type catalogue struct {
+	plugins []*plugin
+	// chosen holds, by "KIND.TYPE", the plugin that the spec wants it from.
+	chosen map[string]*plugin
+}
+
+const (
+	notInstalled = "Plugin is not installed"
+	runInit      = `Run "chipform init".`
+	platform     = runtime.GOOS + "_" + runtime.GOARCH
+)
+
+func (c *catalogue) named(name string) *plugin {
+	if at := slices.IndexFunc(c.plugins, func(p *plugin) bool { return p.Name == name }); at >= 0 {
+		return c.plugins[at]
+	}
+	return nil
+}
+
+// basics has the built-in plugins and those in development, which take the place of any of the same name.
+func (e *Engine) basics(ctx context.Context) (*catalogue, []formats.Diagnostic) {
+	developed, diagnostics := e.developed(ctx)
+	c := &catalogue{plugins: slices.Clone(developed), chosen: map[string]*plugin{}}
+	if e.tried != nil {
+		c.plugins = slices.DeleteFunc(c.plugins, func(p *plugin) bool { return p.Name == e.tried.Name })
+		_ = c.add(e.tried, e.tried.offers())
+	}
+	for _, p := range e.builtin {
+		if c.named(p.Name) == nil {
+			c.plugins = append(c.plugins, p)
+		}
+	}
+	return c, diagnostics
+}
+
+// catalogueOf starts nothing that the spec names.
+func (e *Engine) catalogueOf(ctx context.Context, g *graph) (*catalogue, []formats.Diagnostic) {
+	c, diagnostics := e.basics(ctx)
+	if formats.HasErrors(diagnostics) {
+		return nil, diagnostics
+	}
+	for _, r := range g.spec.Requirements() {
+		p, err := e.meet(r, c.named(r.Name), g.lock)
+		if err == nil {
+			err = c.add(p, r.Supplies)
+		}
+		if err != nil {
+			diagnostics = append(diagnostics, r.Fault(summaryOf(err), err.Error()))
+		}
+	}
+	return c, diagnostics
+}
+
+// headed is an error that is a sentence, under a summary of its own.
+type headed struct{ summary, detail string }
+
+func (h *headed) Error() string { return h.detail }
+
+func fault(summary, detail string, args ...any) error {
+	return &headed{summary, fmt.Sprintf(detail, args...)}
+}
+
+func summaryOf(err error) string {
+	if h := new(headed); errors.As(err, &h) {
+		return h.summary
+	}
+	return notInstalled
+}
+
+func (c *catalogue) add(p *plugin, supplies []string) error {
+	if !slices.Contains(c.plugins, p) {
+		c.plugins = append(c.plugins, p)
+	}
+	for _, name := range supplies {
+		if other := c.chosen[name]; other != nil && other != p {
+			return fault(rivalry, "Both %q and %q list %q under supplies. Remove it from one.", other.Name, p.Name, name)
+		} else if !slices.Contains(p.offers(), name) {
+			return fault("Unknown block type", "The plugin %q does not offer %q. Use %s.", p.Name, name, suggest.Or(p.offers()))
+		}
+		c.chosen[name] = p
+	}
+	return nil
+}
+
+// checkName holds a requirement against the built-in plugins.
+func (e *Engine) checkName(r *lang.Requirement) error {
+	switch builtIn := slices.ContainsFunc(e.builtin, func(p *plugin) bool { return p.Name == r.Name }); {
+	case builtIn && (r.Source != "" || r.Versions != nil):
+		return fault("Plugin is built in", "%q is part of Chipform, and has no source or version of its own. Remove them; another plugin needs another name.", r.Name)
+	case !builtIn && r.Source == "":
+		return fault("Plugin has no source", `%q is not built in. Say where it comes from, as in source = "https://example.com/plugins".`, r.Name)
+	}
+	return nil
+}
+
+// meet finds the plugin of a requirement. present is the one of its name that needs no installing, or nil.
+func (e *Engine) meet(r *lang.Requirement, present *plugin, lock lang.Lock) (*plugin, error) {
+	if present != nil && present.standIn != "" {
+		return present, nil
+	} else if err := e.checkName(r); err != nil || present != nil {
+		return present, err
+	}
+	locked := lockedAs(lock, r.Name)
+	switch {
+	case locked.Name == "":
+		return nil, fmt.Errorf("%q is not pinned in %s. %s", r.Name, lang.LockFile, runInit)
+	case !satisfies(locked, r):
+		return nil, fmt.Errorf("%q is pinned at %s from %s, and the spec now asks for another. %s", r.Name, locked.Version, locked.Source, runInit)
+	}
+	return e.installed(locked)
+}
+
+func lockedAs(lock lang.Lock, name string) lang.LockedPlugin {
+	if at := slices.IndexFunc(lock.Plugins, func(p lang.LockedPlugin) bool { return p.Name == name }); at >= 0 {
+		return lock.Plugins[at]
+	}
+	return lang.LockedPlugin{}
+}
+
+func satisfies(locked lang.LockedPlugin, r *lang.Requirement) bool {
+	pinned, err := version.NewSemver(locked.Version)
+	return err == nil && locked.Source == r.Source && r.Versions.Check(pinned)
+}
+
+// forThisComputer gives the platform of the archive to use, or nothing.
+func forThisComputer(hashes map[string]string) string {
+	for _, name := range []string{platform, formats.AnyPlatform} {
+		if hashes[name] != "" {
+			return name
+		}
+	}
+	return ""
+}
+
+func (e *Engine) installed(locked lang.LockedPlugin) (*plugin, error) {
+	hash := locked.Hashes[forThisComputer(locked.Hashes)]
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	if at := slices.IndexFunc(e.plugins, func(p *plugin) bool { return p.hash != "" && p.hash == hash && p.Name == locked.Name }); at >= 0 {
+		return e.plugins[at], nil
+	}
+	described, err := e.cache().Package(hash)
+	if hash == "" {
+		err = depot.ErrMissing
+	} else if err == nil && (described.Name != locked.Name || described.Version != locked.Version) {
+		err = depot.ErrChanged
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s %s is pinned, but %w. %s", locked.Name, locked.Version, err, runInit)
+	}
+	p := &plugin{PluginSource: PluginSource{Name: locked.Name, Types: map[schemas.Kind][]string{}}, hash: hash}
+	for _, offered := range described.Types {
+		kind, name, _ := strings.Cut(offered, ".")
+		p.Types[schemas.Kind(kind)] = append(p.Types[schemas.Kind(kind)], name)
+	}
+	e.plugins = append(e.plugins, p)
+	return p, nil
+}
+
+const rivalry = "Two plugins offer one type"
+
+// supplier finds the plugin of a block type, or says what there is instead.
+func (c *catalogue) supplier(kind schemas.Kind, name string) (*plugin, error) {
+	const unknown = "Unknown block type"
+	full := string(kind) + "." + name
+	var names []string
+	var offering []*plugin
+	for _, p := range c.plugins {
+		if names = append(names, p.Types[kind]...); slices.Contains(p.Types[kind], name) {
+			offering = append(offering, p)
+		}
+	}
+	switch slices.Sort(names); {
+	case c.chosen[full] != nil:
+		return c.chosen[full], nil
+	case len(offering) == 1:
+		return offering[0], nil
+	case len(offering) > 1:
+		return nil, fault(rivalry, "The plugins %q and %q both offer the %s %q. Choose one in its block, as in plugin %[2]q { supplies = [%[5]q] }, or remove the other.",
+			offering[0].Name, offering[1].Name, kind, name, full)
+	case len(names) == 0:
+		return nil, fault(unknown, "No installed plugin offers a %s. Remove the block, or check its kind.", kind)
+	}
+	return nil, fault(unknown, "No installed plugin offers a %s %q.%s Use %s, or name its plugin in a plugin block.", kind, name, suggest.DidYouMean(name, names), suggest.Or(slices.Compact(names)))
+}
+
+// BlockTypes returns the schemas of the block types that are built in, or are installed for the spec
+// in a folder. A kind, or a kind and a name, narrow the list; empty ones do not.
+func (e *Engine) BlockTypes(ctx context.Context, dir string, kind schemas.Kind, name string) ([]schemas.BlockType, []formats.Diagnostic) {
+	if kind != "" && !slices.Contains(schemas.Kinds(), kind) {
+		var kinds []string
+		for _, known := range schemas.Kinds() {
+			kinds = append(kinds, string(known))
+		}
+		return nil, failed("Unknown kind of block", "%q is no kind of block.%s Use %s.", kind, suggest.DidYouMean(string(kind), kinds), suggest.Or(kinds))
+	}
+	c, diagnostics := e.allInstalled(ctx, dir)
+	if _, err := c.supplier(kind, name); name != "" && err != nil && summaryOf(err) != rivalry {
+		diagnostics = append(diagnostics, failed(summaryOf(err), "%v", err)...)
+	}
+	if formats.HasErrors(diagnostics) {
+		return nil, diagnostics
+	}
+	types := []schemas.BlockType{}
+	for _, k := range schemas.Kinds() {
+		for _, p := range c.plugins {
+			for _, offered := range p.Types[k] {
+				if cmp.Or(kind, k) != k || cmp.Or(name, offered) != offered {
+					continue
+				}
+				t, err := e.schema(ctx, p, k, offered)
+				if err != nil {
+					d := p.blame(err)
+					return nil, failed(d.Summary, "%s", d.Detail)
+				}
+				types = append(types, t)
+			}
+		}
+	}
+	return types, diagnostics
+}
+
+// allInstalled goes by the lock alone, since the reference is most wanted while the spec is broken.
+func (e *Engine) allInstalled(ctx context.Context, dir string) (*catalogue, []formats.Diagnostic) {
+	c, diagnostics := e.basics(ctx)
+	lock, faults := lang.ReadLock(dir)
+	for _, locked := range lock.Plugins {
+		if c.named(locked.Name) != nil {
+			continue
+		} else if p, err := e.installed(locked); err != nil {
+			faults = append(faults, failed(notInstalled, "%v", err)...)
+		} else {
+			c.plugins = append(c.plugins, p)
+		}
+	}
+	return c, append(diagnostics, warnings(faults)...)
+}
