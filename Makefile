@@ -1,7 +1,7 @@
 export CGO_ENABLED := 0
 VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 
-.PHONY: build demo test test-peers bench fuzz generate lint
+.PHONY: build demo dist test test-peers bench fuzz generate lint
 
 build:
 	go build -trimpath -ldflags "-X main.version=$(VERSION)" -o bin/chipform ./cmd/chipform
@@ -10,12 +10,15 @@ demo: build
 	bin/chipform -chdir=examples/slender-shaft plan -out shaft.plan -report shaft.html
 	bin/chipform -chdir=examples/slender-shaft apply shaft.plan
 
+dist:
+	go run ./cmd/internal/dist $(VERSION)
+
 test:
 	go test -timeout 30m ./...
 
-# These need LinuxCNC, pymodbus, node-opcua and a C compiler, which .ci/run installs. Several keep real time, so one package runs at a time.
+# These need LinuxCNC, pymodbus, Node, a registry and a C compiler, which .ci/run installs. Several keep real time, so one package runs at a time.
 test-peers:
-	go test -count=1 -p 1 -timeout 40m -tags peers -run '^TestPeer' ./...
+	go test -count=1 -p 1 -timeout 60m -tags peers -run '^TestPeer' ./...
 
 bench:
 	go test -timeout 1h -p 1 -run '^$$' -bench . ./...
@@ -30,8 +33,10 @@ fuzz:
 generate:
 	go generate ./...
 	go run ./cmd/chipform describe -markdown > docs/blocks.md
+	go test ./cmd/chipform -count=1 -run TestNoPromiseIsBroken -promise
 
 lint:
-	@unformatted=$$(gofmt -l cmd core examples lang plugins schemas); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
+	@unformatted=$$(find cmd core examples lang plugins schemas -name node_modules -prune -o -name '*.go' -exec gofmt -l {} +); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
 	go vet -tags peers ./...
 	golangci-lint run
+	cd examples/plugins/drilling && go vet ./... && golangci-lint run

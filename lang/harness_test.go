@@ -2,6 +2,7 @@ package lang
 
 import (
 	"encoding/json"
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -53,16 +54,35 @@ type result struct {
 func folderOf(t testing.TB, contents files) string {
 	dir := t.TempDir()
 	for name, text := range contents {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o644); err != nil {
+		path := filepath.Join(dir, name)
+		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(text), 0o644)); err != nil {
 			t.Fatal(err)
 		}
 	}
 	return dir
 }
 
-// work takes the declarations as they are written, and stops at the first fault.
+func inOrderOfNeed(spec *Spec) (order []*Declaration) {
+	seen := map[*Declaration]bool{}
+	var add func(*Declaration)
+	add = func(d *Declaration) {
+		if !seen[d] {
+			seen[d] = true
+			for _, address := range d.Needs {
+				add(spec.byAddress[address])
+			}
+			order = append(order, d)
+		}
+	}
+	for _, d := range spec.Declarations() {
+		add(d)
+	}
+	return order
+}
+
+// work stops at the first fault.
 func work(t testing.TB, contents files, inputs Inputs) (r result) {
-	spec, diagnostics := Load(folderOf(t, contents), nil)
+	spec, diagnostics := Load(folderOf(t, contents), func(Git) (string, error) { return "", errors.New("nothing is fetched") })
 	if spec == nil {
 		return result{diagnostics: diagnostics}
 	}
@@ -71,7 +91,7 @@ func work(t testing.TB, contents files, inputs Inputs) (r result) {
 		return result{diagnostics: diagnostics}
 	}
 	r.blocks = map[string]*Instance{}
-	for _, d := range spec.Declarations() {
+	for _, d := range inOrderOfNeed(spec) {
 		var instances []*Instance
 		if d.Kind == "" {
 			r.diagnostics = e.Resolve(d)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -38,6 +39,16 @@ func TestTheBlockReferenceIsCurrent(t *testing.T) {
 
 var hclInMarkdown = regexp.MustCompile("(?s)```hcl\n(.*?)```")
 
+// withDataFiles is a folder with the files that the examples in the schemas name.
+func withDataFiles(t *testing.T) string {
+	dir := t.TempDir()
+	write(t, dir+"/tap.csv", read(t, root+"/examples/tap-test/tip-y.csv"))
+	write(t, dir+"/cut.wav", read(t, root+"/examples/tap-test/hammer-x.csv"))
+	write(t, dir+"/cuts.csv", read(t, root+"/examples/calibrate-lathe/forces.csv"))
+	write(t, dir+"/forces.csv", "time [s],force [N]\n0,1\n5,2\n10,3\n")
+	return dir
+}
+
 // Each example of a process gets a workpiece of its own, beside all the other examples.
 func TestTheExamplesInTheSchemasAreValid(t *testing.T) {
 	shared, processes := "", []string{}
@@ -48,11 +59,7 @@ func TestTheExamplesInTheSchemasAreValid(t *testing.T) {
 			shared += match[1]
 		}
 	}
-	dir := t.TempDir()
-	write(t, dir+"/tap.csv", read(t, root+"/examples/tap-test/tip-y.csv"))
-	write(t, dir+"/cut.wav", read(t, root+"/examples/tap-test/hammer-x.csv"))
-	write(t, dir+"/cuts.csv", read(t, root+"/examples/calibrate-lathe/forces.csv"))
-	write(t, dir+"/forces.csv", "time [s],force [N]\n0,1\n5,2\n10,3\n")
+	dir := withDataFiles(t)
 	for _, process := range processes {
 		write(t, filepath.Join(dir, "main.hcl"), shared+process)
 		chipform(t, dir, "plan")
@@ -62,10 +69,35 @@ func TestTheExamplesInTheSchemasAreValid(t *testing.T) {
 	}
 }
 
-// Each hcl block of the tutorial is a file, and each console block must print what it shows.
 func TestTheTutorial(t *testing.T) {
-	dir, commands := t.TempDir(), 0
-	for _, block := range regexp.MustCompile("(?s)```(hcl|console)\n(.*?)```").FindAllStringSubmatch(read(t, root+"/docs/tutorial.md"), -1) {
+	if _, err := os.Stat(follow(t, "docs/tutorial.md") + "/runs"); err != nil {
+		t.Error("the tutorial makes no part")
+	}
+}
+
+func TestTheReadme(t *testing.T) {
+	if page := read(t, follow(t, "README.md")+"/plan.html"); !strings.Contains(page, "worst: 12.5 µm") {
+		t.Error("docs/part.png is out of date")
+	}
+}
+
+func TestEveryLinkInTheManualLeadsSomewhere(t *testing.T) {
+	pages, _ := filepath.Glob(root + "/docs/*.md")
+	for _, page := range append(pages, root+"/README.md") {
+		for _, link := range regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]*))?\)`).FindAllStringSubmatch(read(t, page), -1) {
+			target := filepath.Join(filepath.Dir(page), cmp.Or(link[1], filepath.Base(page)))
+			_, err := os.Stat(target)
+			if err != nil || link[2] != "" && !regexp.MustCompile(`(?im)^#+ \W*`+strings.ReplaceAll(link[2], "-", `\W+`)+`\W*$`).MatchString(read(t, target)) {
+				t.Errorf("%s links to %s", page, link[0])
+			}
+		}
+	}
+}
+
+// follow writes each hcl block of a page as a file, and wants each console block to print what it shows.
+func follow(t *testing.T, page string) (dir string) {
+	dir = t.TempDir()
+	for _, block := range regexp.MustCompile("(?s)```(hcl|console)\n(.*?)```").FindAllStringSubmatch(read(t, root+"/"+page), -1) {
 		if block[1] == "hcl" {
 			name, _, _ := strings.Cut(strings.TrimPrefix(block[2], "# "), "\n")
 			write(t, filepath.Join(dir, name), block[2])
@@ -74,15 +106,13 @@ func TestTheTutorial(t *testing.T) {
 		printed := ""
 		for line := range strings.Lines(block[2]) {
 			if arguments, isCommand := strings.CutPrefix(line, "$ chipform "); isCommand {
-				printed, commands = printedBy(dir, strings.Fields(arguments)), commands+1
+				printed = printedBy(dir, strings.Fields(arguments))
 			} else if shown := strings.Join(strings.Fields(line), " "); shown != "…" && !strings.Contains(printed, shown) {
-				t.Errorf("the tutorial shows %q, and the command prints %s", shown, printed)
+				t.Errorf("%s shows %q, and the command prints %s", page, shown, printed)
 			}
 		}
 	}
-	if _, err := os.Stat(filepath.Join(dir, "runs")); err != nil || commands == 0 {
-		t.Error("the tutorial makes no part")
-	}
+	return dir
 }
 
 func printedBy(dir string, arguments []string) string {

@@ -21,7 +21,9 @@ import (
 
 const root = "../.."
 
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"chipform": main}) }
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"chipform": main, "gadget": serveGadget})
+}
 
 // TestScripts adds two commands to testscript's own:
 //

@@ -40,6 +40,21 @@ func TestStoredRecordsStillOpen(t *testing.T) {
 	}
 }
 
+func TestAStoredRealRunStillOpens(t *testing.T) {
+	versions, _ := filepath.Glob("testdata/real-runs/*")
+	for _, version := range versions {
+		dir := copyOf(t, version)
+		var before, after any
+		if json.Unmarshal([]byte(read(t, dir+"/runs/0001/result.json")), &before) != nil || json.Unmarshal(chipform(t, dir, "show", "-json"), &after) != nil || !holdsAll(after, before) {
+			t.Errorf("%s does not open whole", version)
+		}
+		near(t, "the last reading", slices.Max(wantWhole(t, dir, "p", formats.Finished)["sensor.s"][100:]), 940, 100)
+	}
+	if len(versions) == 0 {
+		t.Error("there is no sample")
+	}
+}
+
 // holdsAll allows fields that a later version added.
 func holdsAll(after, before any) bool {
 	switch before := before.(type) {

@@ -125,5 +125,5 @@ func (r *registry) pushArchive(ctx context.Context, path string, archive formats
 	layer := oci.Descriptor{MediaType: layerType, Digest: digest.FromBytes(data), Size: int64(len(data)), Annotations: map[string]string{
 		oci.AnnotationTitle: archive.File, platformAnnotation: archive.Platform, hashAnnotation: archive.Hash,
 	}}
-	return layer, r.Repository.Push(ctx, layer, bytes.NewReader(data))
+	return layer, r.Push(ctx, layer, bytes.NewReader(data))
 }
