@@ -27,7 +27,7 @@ bench:
 FUZZTIME ?= 20s
 fuzz:
 	@grep -rEo '^func Fuzz[A-Za-z]+' --include '*_test.go' . | while IFS=: read -r file name; do \
-		go test "$$(dirname "$$file")" -run '^$$' -fuzz "^$${name#func }$$" -fuzztime $(FUZZTIME) || exit 1; \
+		go test "$$(dirname "$$file")" -run '^$$' -fuzz "^$${name#func }$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 1s || exit 1; \
 	done
 
 generate:

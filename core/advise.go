@@ -3,13 +3,11 @@ package core
 import (
 	"cmp"
 	"context"
-	"io"
 	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/chipform/chipform/core/internal/host"
 	"github.com/chipform/chipform/lang"
 	"github.com/chipform/chipform/schemas"
 	"github.com/chipform/chipform/schemas/atomicfile"
@@ -101,22 +99,6 @@ func processNamed(plan *formats.Plan, address string) (string, []formats.Diagnos
 		return "", failed("No such process", "The spec has no process. Add one.")
 	}
 	return "", failed("No such process", "The spec has no process %q.%s Use %s.", address, suggest.DidYouMean(address, all), suggest.Or(all[:min(len(all), 20)]))
-}
-
-func (w *walk) blockAt(address string) *block {
-	found, _ := w.blocks.Load(address)
-	b, _ := found.(*block)
-	return b
-}
-
-// ask makes one more call about a block, after its walk has ended.
-func (w *walk) ask(ctx context.Context, b *block, method host.Method) (protocol.Reply, []formats.Diagnostic) {
-	w.ctx, b.diagnostics = ctx, nil
-	reply, _ := w.call(b, b, protocol.Events{}, method)
-	if ctx.Err() != nil {
-		return reply, failed(interrupted, "The work was stopped before its end.")
-	}
-	return reply, b.diagnostics
 }
 
 func (a *adviser) ideas(ctx context.Context, w *walk) (schemas.Advice, []formats.Diagnostic) {
@@ -290,7 +272,7 @@ func writeRemedy(spec *lang.Spec, request AdviseRequest, all []formats.Advice) (
 			if diagnostics != nil {
 				return nil, diagnostics
 			}
-			if err := atomicfile.Write(inFolder(request.Dir, remedy.File), func(w io.Writer) error { _, err := w.Write(data); return err }); err != nil {
+			if err := atomicfile.WriteBytes(inFolder(request.Dir, remedy.File), data); err != nil {
 				return nil, failed("Cannot write file", "%s", advised(err, "Check its permissions, and that the disk has room."))
 			}
 			return []string{remedy.File}, nil

@@ -7,7 +7,6 @@ package core
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -87,10 +86,4 @@ func (e *Engine) report(name string, fraction float64) {
 	if e.config.Progress != nil {
 		e.config.Progress(name, schemas.Progress{Fraction: fraction})
 	}
-}
-
-const interrupted = "Interrupted"
-
-func failed(summary, detail string, args ...any) []formats.Diagnostic {
-	return []formats.Diagnostic{{Severity: schemas.Error, Summary: summary, Detail: fmt.Sprintf(detail, args...)}}
 }

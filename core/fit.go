@@ -65,10 +65,6 @@ type fitter struct {
 	refusal []formats.Diagnostic
 }
 
-func warning(summary, detail string, args ...any) formats.Diagnostic {
-	return formats.Diagnostic{Severity: schemas.Warning, Summary: summary, Detail: fmt.Sprintf(detail, args...)}
-}
-
 // Fit returns a response with the Fit and the fitted variables, or with an error. It makes the sum of the squared relative errors least.
 func (e *Engine) Fit(ctx context.Context, request FitRequest) formats.Response {
 	base, diagnostics := e.prepare(request.Request, false)

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"path/filepath"
 	"reflect"
@@ -70,10 +69,7 @@ func (in *installer) writeLock() {
 	if in.after.FormatVersion = in.before.FormatVersion; string(in.after.Text()) == string(in.before.Text()) {
 		return
 	}
-	err := atomicfile.Write(filepath.Join(in.dir, lang.LockFile), func(w io.Writer) error {
-		_, err := w.Write(in.after.Text())
-		return err
-	})
+	err := atomicfile.WriteBytes(filepath.Join(in.dir, lang.LockFile), in.after.Text())
 	if in.response.Files = []string{lang.LockFile}; err != nil {
 		in.response.Diagnostics = failed("Cannot write file", "%s: %s", lang.LockFile, advised(withoutPath(err), "Check that the spec's folder can be written."))
 	}
@@ -226,7 +222,9 @@ func (in *installer) fetchPlugin(r *lang.Requirement, pin lang.LockedPlugin) (la
 		pin.Version, pin.Hashes = release.Version, offered
 	}
 	own := forThisComputer(pin.Hashes)
-	if own == "" || offered[own] == "" {
+	if own != "" && offered[own] == "" {
+		return pin, fmt.Errorf("it no longer has the archive of %s that is pinned for the platform %q. %s", pin.Version, own, replaced)
+	} else if own == "" {
 		return pin, fmt.Errorf(`%s is there for %s, and not for %s. Ask its author for that, and then run "chipform init -upgrade"`, pin.Version, strings.Join(slices.Sorted(maps.Keys(pin.Hashes)), ", "), platform)
 	}
 	archive := release.Archives[slices.IndexFunc(release.Archives, func(a formats.Archive) bool { return a.Platform == own })]

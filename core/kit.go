@@ -74,10 +74,10 @@ func (k *kit) find() []formats.Diagnostic {
 	}
 	if k.Builtin {
 		return failed("No such plugin", "%q is not built in. Use %s.", k.Program, suggest.Or(names))
-	} else if info, err := os.Stat(k.Program); err != nil || info.IsDir() {
+	} else if info, err := os.Stat(programAt(k.Program)); err != nil || info.IsDir() {
 		return failed("No such plugin", "%s is no file. Build the plugin, and name its program.", k.Program)
 	}
-	k.subject.Command = commandOf(k.Program)
+	k.subject.Command = commandOf(programAt(k.Program))
 	return nil
 }
 

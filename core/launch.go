@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -43,6 +44,14 @@ func (p *plugin) offers() (names []string) {
 func (p *plugin) isAttached() bool { return p.standIn != "" && p.Command == nil }
 
 func (e *Engine) cache() depot.Cache { return depot.Cache(e.config.Cache) }
+
+// programAt lets a user on Windows leave out the .exe.
+func programAt(path string) string {
+	if _, err := os.Stat(path + ".exe"); err == nil && runtime.GOOS == "windows" {
+		return path + ".exe"
+	}
+	return path
+}
 
 // commandOf starts a script through the interpreter on its first line, which Windows would not do by itself.
 func commandOf(program string) []string {
@@ -132,7 +141,7 @@ func (e *Engine) developed(ctx context.Context) ([]*plugin, []formats.Diagnostic
 		for i, standIn := range slices.Concat(e.config.Programs, e.config.Addresses) {
 			p := &plugin{PluginSource: PluginSource{Name: standIn}, standIn: standIn}
 			if i < len(e.config.Programs) {
-				p.Command = commandOf(standIn)
+				p.standIn, p.Command = programAt(standIn), commandOf(programAt(standIn))
 			}
 			err := e.meetStranger(ctx, p)
 			switch d := p.blame(err); {

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/chipform/chipform/schemas"
@@ -12,18 +11,6 @@ import (
 	"github.com/chipform/chipform/schemas/protocol"
 	"github.com/chipform/chipform/schemas/signal"
 )
-
-// controlResult is the result that the engine adds to every process.
-const controlResult = "control"
-
-func withControl(t schemas.BlockType) schemas.BlockType {
-	if t.Kind == schemas.Process {
-		t.Results = append(slices.Clip(t.Results), schemas.Attribute{
-			Name: controlResult, Type: schemas.AnyType, Description: "What each of its controllers reports, by the controller's name.",
-		})
-	}
-	return t
-}
 
 // process takes one process through the steps of a plan.
 type process struct {
@@ -98,18 +85,6 @@ func (p *process) gather() error {
 			} else {
 				p.passive = append(p.passive, b)
 			}
-		}
-	}
-	return nil
-}
-
-// namesake finds a controller of the same name from another module.
-func (p *process) namesake(b *block) *block {
-	modules, kind, name := schemas.SplitAddress(b.Block.Address)
-	for _, other := range p.controllers {
-		otherModules, _, otherName := schemas.SplitAddress(other.Block.Address)
-		if kind == schemas.Controller && modules != otherModules && strings.Split(name, "[")[0] == strings.Split(otherName, "[")[0] {
-			return other
 		}
 	}
 	return nil
@@ -245,41 +220,6 @@ func (p *process) simulate(designs []schemas.Design, sinks ...sink) (schemas.Out
 	return reply.Outcome, err
 }
 
-// assess cuts once more without control, and lets each controller compare.
-func (p *process) assess(controlled map[string]any) (map[string]any, error) {
-	control := map[string]any{}
-	var uncontrolled *schemas.Outcome
-	var uncontrolledTrace digester
-	for _, b := range p.controllers {
-		if !b.schema.Can(schemas.CanAssess) {
-			continue
-		}
-		if uncontrolled == nil {
-			var sinks []sink
-			if p.memory == nil {
-				sinks = append(sinks, uncontrolledTrace.sink)
-			}
-			outcome, err := p.simulate(p.disturbances(), sinks...)
-			if uncontrolled = &outcome; err != nil {
-				return nil, err
-			}
-		}
-		reply, err := p.call(p.block, b, protocol.Events{Ask: p.probe}, asking(protocol.Plugin.Assess, protocol.AssessRequest{
-			Controller: b.Block, Process: p.block.Block, Model: p.model, Designs: p.record.Designs, Controlled: controlled, Uncontrolled: uncontrolled.Results,
-			ControlledTrace: p.trace.digests(), UncontrolledTrace: uncontrolledTrace.digests(), Brief: p.memory != nil,
-		}))
-		if err == nil {
-			err = p.fail(p.block, b, brokenReply(checkOutcome(reply.Outcome, b.schema.Assessment)))
-		}
-		if err != nil {
-			return nil, err
-		}
-		p.record.Control = append(p.record.Control, formats.Assessment{Address: b.Block.Address, Outcome: reply.Outcome})
-		fileUnderName(control, b.Block.Address, reply.Outcome.Results)
-	}
-	return control, nil
-}
-
 // disturbances are the designs that act without control. An actuator with no
 // controller has no command to follow.
 func (p *process) disturbances() (designs []schemas.Design) {
@@ -289,19 +229,4 @@ func (p *process) disturbances() (designs []schemas.Design) {
 		}
 	}
 	return designs
-}
-
-// fileUnderName puts controller.load at control.load, and controller.load["a"] at control.load["a"].
-func fileUnderName(control map[string]any, address string, results map[string]any) {
-	_, _, name := schemas.SplitAddress(address)
-	name, quoted, keyed := strings.Cut(name, "[")
-	if !keyed {
-		control[name] = results
-		return
-	}
-	if control[name] == nil {
-		control[name] = map[string]any{}
-	}
-	key, _ := strconv.Unquote(strings.TrimSuffix(quoted, "]"))
-	control[name].(map[string]any)[key] = results
 }

@@ -1,9 +1,6 @@
 package core
 
 import (
-	"errors"
-	"fmt"
-	"io/fs"
 	"slices"
 	"strings"
 
@@ -150,24 +147,4 @@ func damaged(number int, err error) []formats.Diagnostic {
 
 func unreadableRuns(err error) []formats.Diagnostic {
 	return failed("Cannot read the runs", "%s", advised(err, "Check that runs/ is a folder that you may read."))
-}
-
-func warnings(diagnostics []formats.Diagnostic) []formats.Diagnostic {
-	for i := range diagnostics {
-		diagnostics[i].Severity = schemas.Warning
-	}
-	return diagnostics
-}
-
-func advised(err error, cure string) string {
-	cause, _, _ := strings.Cut(err.Error(), "\n")
-	return fmt.Sprintf("%s. %s", cause, cure)
-}
-
-// withoutPath drops the name of a temporary file, which would only confuse.
-func withoutPath(err error) error {
-	if pathError := new(fs.PathError); errors.As(err, &pathError) {
-		return pathError.Err
-	}
-	return err
 }

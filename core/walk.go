@@ -135,7 +135,9 @@ func (w *walk) visit(index int) bool {
 	for _, instance := range instances {
 		b := &block{Instance: instance, plugin: n.plugin, schema: &schema}
 		n.blocks = append(n.blocks, b)
-		w.blocks.Store(b.Block.Address, b)
+		if w.blocks.Store(b.Block.Address, b); d.Kind == schemas.Process {
+			b.Detail(w.controlOf(b))
+		}
 	}
 	if !w.workOn(n.blocks) {
 		return false
@@ -282,4 +284,20 @@ func (w *walk) isNews(p *plugin, err error) bool {
 	}
 	_, known := w.lost.LoadOrStore(p, true)
 	return !known
+}
+
+func (w *walk) blockAt(address string) *block {
+	found, _ := w.blocks.Load(address)
+	b, _ := found.(*block)
+	return b
+}
+
+// ask makes one more call about a block, after its walk has ended.
+func (w *walk) ask(ctx context.Context, b *block, method host.Method) (protocol.Reply, []formats.Diagnostic) {
+	w.ctx, b.diagnostics = ctx, nil
+	reply, _ := w.call(b, b, protocol.Events{}, method)
+	if ctx.Err() != nil {
+		return reply, failed(interrupted, "The work was stopped before its end.")
+	}
+	return reply, b.diagnostics
 }

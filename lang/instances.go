@@ -30,6 +30,7 @@ type Instance struct {
 
 	declaration *Declaration
 	frame       *frame
+	details     []schemas.Attribute
 	key         string
 	schema      *schemas.BlockType
 	values      map[string]cty.Value
@@ -46,6 +47,9 @@ type Reference struct {
 	Kind     schemas.Kind
 	Consumes bool
 }
+
+// Detail describes a result that the schema leaves open, so that what is read from it has its unit.
+func (i *Instance) Detail(result schemas.Attribute) { i.details = append(i.details, result) }
 
 // Locate gives a plugin's diagnostic the source line of the argument at its
 // path, or of the nearest thing around it that was written.
@@ -182,7 +186,7 @@ func (e *Evaluation) targetAt(address string) *target {
 // Complete gives an instance its results, which must follow its schema. A nil
 // outcome leaves them unknown.
 func (e *Evaluation) Complete(i *Instance, outcome *schemas.Outcome) {
-	t := &target{address: i.Block.Address, kind: i.Block.Kind, blockType: i.Block.Type, attributes: slices.Concat(i.schema.Results, i.schema.Arguments)}
+	t := &target{address: i.Block.Address, kind: i.Block.Kind, blockType: i.Block.Type, attributes: slices.Concat(i.details, i.schema.Results, i.schema.Arguments)}
 	values := map[string]cty.Value{}
 	maps.Copy(values, i.values)
 	if outcome != nil {

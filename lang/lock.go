@@ -67,9 +67,8 @@ func decodeLock(written string) (lock Lock, text string, diagnostics hcl.Diagnos
 			}
 		}
 	}
-	major, _, _ := strings.Cut(formats.Version, ".")
-	if lock.FormatVersion != "" && !strings.HasPrefix(lock.FormatVersion, major+".") {
-		return Lock{}, text, fault(hcl.Range{}, "Lock file is of a later version", "%s has the format %.20s, and this Chipform reads %s. Upgrade Chipform.", LockFile, lock.FormatVersion, formats.Version)
+	if err := formats.CheckVersion(lock.FormatVersion); lock.FormatVersion != "" && err != nil {
+		return Lock{}, text, unreadable(LockFile, err)
 	} else if diagnostics != nil {
 		diagnostics[0].Summary = "Lock file is damaged"
 		diagnostics[0].Detail += ` Restore it from version control, or remove it and run "chipform init" to pin all afresh.`

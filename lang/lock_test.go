@@ -25,7 +25,7 @@ func TestALockReadsBackHoweverItWasSaved(t *testing.T) {
 		}
 	}
 	for saved, want := range map[string]string{
-		"<<<<<<< HEAD\n" + text: "Restore it", "": "Restore it", strings.Replace(text, `"1.0"`, `"2.0"`, 1): "Upgrade Chipform", strings.Replace(text, `"abc"`, "[for i in [1] : i]", 1): "only plain values",
+		"<<<<<<< HEAD\n" + text: "Restore it", "": "Restore it", strings.Replace(text, `"1.0"`, `"2.0"`, 1): "upgrade Chipform", strings.Replace(text, `"abc"`, "[for i in [1] : i]", 1): "only plain values",
 	} {
 		_, diagnostics := ReadLock(folderOf(t, files{LockFile: saved}))
 		result{diagnostics: diagnostics}.wantFault(t, saved, want)

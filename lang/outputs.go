@@ -45,47 +45,6 @@ func (e *Evaluation) resolveOutput(d *Declaration, f *frame) hcl.Diagnostics {
 	return nil
 }
 
-// unitOf gives the unit of what a reference names, where that is declared.
-func (e *Evaluation) unitOf(f *frame, reference hcl.Traversal, scope *hcl.EvalContext) string {
-	if name, _ := stepName(reference, 1); len(reference) == 2 && reference.RootName() == varRoot {
-		return e.spec.byAddress[f.module.prefix+varRoot+"."+name].variable.label.Unit
-	}
-	if len(reference) < 3 {
-		return ""
-	}
-	if unit, isOutput := e.unitOfOutput(f, reference); isOutput {
-		return unit
-	}
-	if _, named := stepName(reference, len(reference)-1); !named {
-		return e.unitOf(f, reference[:len(reference)-1], scope)
-	}
-	if owner, name := e.ownerOf(reference, scope); owner != nil {
-		for _, attribute := range owner.attributes {
-			if attribute.Name == name {
-				return attribute.Unit
-			}
-		}
-	}
-	return ""
-}
-
-// unitOfOutput is for module.NAME.OUTPUT and module.NAME["KEY"].OUTPUT.
-func (e *Evaluation) unitOfOutput(f *frame, reference hcl.Traversal) (unit string, found bool) {
-	if reference.RootName() != moduleRoot || len(reference) > 4 {
-		return "", false
-	}
-	name, _ := stepName(reference, 1)
-	address := f.prefix + moduleRoot + "." + name
-	if key, _ := stepName(reference, 2); len(reference) == 4 {
-		address = keyed(address, key)
-	}
-	output, _ := stepName(reference, len(reference)-1)
-	e.mutex.RLock()
-	defer e.mutex.RUnlock()
-	unit, found = e.units[address+"."+outputRoot+"."+output]
-	return unit, found
-}
-
 func readCheck(d *Declaration, _ *hclsyntax.Body) hcl.Diagnostics {
 	if diagnostics := d.body.allow("A check", nil, nil, []string{"assert"}); diagnostics != nil {
 		return diagnostics

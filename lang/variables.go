@@ -125,49 +125,6 @@ func (d *Declaration) spanOf(g given) hcl.Range {
 	return g.span
 }
 
-// inUnit converts a quantity, or each one in a list or a map.
-func inUnit(value cty.Value, unit string) (cty.Value, error) {
-	if !value.IsKnown() || value.IsNull() || value.Type() == cty.Number {
-		return value, nil
-	}
-	if !value.CanIterateElements() {
-		converted, err := quantityIn(value, unit)
-		return number(converted), err
-	}
-	var list []cty.Value
-	object := map[string]cty.Value{}
-	for key, element := range value.Elements() {
-		element, err := inUnit(element, unit)
-		if err != nil {
-			return value, err
-		}
-		if list = append(list, element); isMapping(value) {
-			object[key.AsString()] = element
-		}
-	}
-	if isMapping(value) {
-		return cty.ObjectVal(object), nil
-	}
-	return cty.TupleVal(list), nil
-}
-
-// rescaled takes a number from one unit to another.
-func rescaled(value cty.Value, from, to string) (cty.Value, error) {
-	if units.Same(from, to) {
-		return value, nil
-	}
-	factor, err := units.Convert(1, from, to)
-	if err != nil || !value.IsWhollyKnown() {
-		return value, err
-	}
-	return cty.Transform(value, func(_ cty.Path, v cty.Value) (cty.Value, error) {
-		if v.Type() == cty.Number && !v.IsNull() {
-			return v.Multiply(number(factor)), nil
-		}
-		return v, nil
-	})
-}
-
 func (e *Evaluation) resolveVariable(d *Declaration, f *frame) (diagnostics hcl.Diagnostics) {
 	g, assigned := e.given[d.name]
 	switch {

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+	"maps"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -160,5 +162,27 @@ func TestMistakesInControl(t *testing.T) {
 				t.Errorf("got %q", r.complaints())
 			}
 		})
+	}
+}
+
+func TestAnOutputHasTheUnitOfWhatItReadsAtAnyDepth(t *testing.T) {
+	t.Parallel()
+	spec := with(rig(block(`controller "adaptive_feed" "c"`, `for_each = toset(["a"]); measure = "cutting_force"; setpoint = 940`)), "[controller.c]", `[controller.c["a"]]`) + block(`variable "v"`, "default = 1")
+	units := map[string]string{
+		`control.c["a"].phase_margin`: "deg", `control.c["a"].uncontrolled.cycle_time`: "s", "force.kc": "MPa", "diameter_error.x[0]": "mm", "part.length": "mm", "machine.axial_stiffness": "N/µm", "type": "",
+	}
+	paths := slices.Sorted(maps.Keys(units))
+	for i, path := range paths {
+		spec += block(fmt.Sprintf(`output "o%d"`, i), "value = process.p."+path)
+	}
+	dir := folderWith(t, spec)
+	plan, header := planOf(t, chipform(t, dir, "plan", "-json")), string(chipform(t, dir, "sweep", "-vary", "v=1"))
+	for i, path := range paths {
+		if got := plan.Outputs[fmt.Sprint("o", i)].Unit; got != units[path] {
+			t.Errorf("%s is in %q", path, got)
+		}
+	}
+	if !strings.Contains(header, "o0 [deg]") {
+		t.Error(header)
 	}
 }

@@ -135,6 +135,8 @@ func TestTheLockHasTheHashOfEveryPlatform(t *testing.T) {
 	if lock := read(t, u.dir+"/"+lockFile); strings.Count(lock, `"h1:`) != 2 {
 		t.Error(lock)
 	}
+	u.edit("shelf/gadget.index.json", `"`+own, `"gone`)
+	u.colleague().sees(1, "init", "no longer has the archive")
 	u.edit(lockFile, own, "plan9_arm")
 	u.sees(1, "init", "and not for "+own)
 }

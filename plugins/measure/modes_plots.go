@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/chipform/chipform/plugins/internal/sheet"
 	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/measure/internal/poles"
 	"github.com/chipform/chipform/plugins/sdk"
@@ -25,10 +26,6 @@ func thinned(x, y []float64) (curve schemas.Curve) {
 		}
 	}
 	return curve
-}
-
-func series(label string, style schemas.Style, curve schemas.Curve) schemas.Series {
-	return schemas.Series{Label: label, Style: style, X: curve.X, Y: curve.Y}
 }
 
 func (t *test) hertz() []float64 {
@@ -58,7 +55,7 @@ func (t *test) plot(call *sdk.Call, fit *poles.Model, kept []poles.Mode, r modes
 		for i, omega := range t.Omega {
 			measured[i], fitted[i] = part(t.H[0][i]), part(fit.At(0, complex(t.Decay, omega)))
 		}
-		return []schemas.Series{series("measured", schemas.Line, thinned(x, measured)), series("fit", schemas.Line, thinned(x, fitted))}
+		return []schemas.Series{sheet.Series("measured", schemas.Line, thinned(x, measured)), sheet.Series("fit", schemas.Line, thinned(x, fitted))}
 	}
 	response := schemas.Plot{Title: "Measured response and fit", Wide: true, X: over, Y: size, Series: both(func(h complex128) float64 { return max(cmplx.Abs(h), least, 1e-100) })}
 	if t.Decay > 0 {
@@ -82,7 +79,7 @@ func (t *test) plot(call *sdk.Call, fit *poles.Model, kept []poles.Mode, r modes
 	}
 	call.Plot(response, diagram, schemas.Plot{Title: "Phase", X: over, Y: schemas.Axis{Label: "phase", Unit: "deg"}, Series: both(t.lag)})
 	if len(r.Coherence.X) > 0 {
-		call.Plot(schemas.Plot{Title: "Coherence", X: over, Y: schemas.Axis{Label: "coherence"}, Series: []schemas.Series{series("", schemas.Line, r.Coherence)}})
+		call.Plot(schemas.Plot{Title: "Coherence", X: over, Y: schemas.Axis{Label: "coherence"}, Series: []schemas.Series{sheet.Series("", schemas.Line, r.Coherence)}})
 	}
 	if t.force != nil && !t.untimed {
 		end := len(t.force)
@@ -91,6 +88,6 @@ func (t *test) plot(call *sdk.Call, fit *poles.Model, kept []poles.Mode, r modes
 		}
 		pulse := thinned(floats.Span(make([]float64, end), 0, float64(end-1)*t.step), t.force[:end])
 		force := schemas.Axis{Label: "force", Unit: map[bool]string{true: "N"}[t.unscaled == ""]}
-		call.Plot(schemas.Plot{Title: "The first hit", X: schemas.Axis{Label: "time", Unit: "s", Display: "ms"}, Y: force, Series: []schemas.Series{series("", schemas.Line, pulse)}})
+		call.Plot(schemas.Plot{Title: "The first hit", X: schemas.Axis{Label: "time", Unit: "s", Display: "ms"}, Y: force, Series: []schemas.Series{sheet.Series("", schemas.Line, pulse)}})
 	}
 }

@@ -172,10 +172,10 @@ func (r record) compare(d *data, measured schemas.Curve) (out diameters, _ error
 	plot := schemas.Plot{Title: "Measured and planned diameter", X: schemas.Axis{Label: "position", Unit: "mm"}, Y: schemas.Axis{Label: "error", Unit: "mm", Display: "µm"}}
 	for _, s := range r.Workpiece.Sections {
 		if curve := map[bool]*schemas.Curve{false: s.DiameterError, true: s.BoreError}[r.Bore]; curve != nil {
-			plot.Series = append(plot.Series, series("planned", schemas.Line, *curve))
+			plot.Series = append(plot.Series, sheet.Series("planned", schemas.Line, *curve))
 		}
 	}
-	plot.Series = append(plot.Series, series("measured", schemas.Points, out.DiameterError))
+	plot.Series = append(plot.Series, sheet.Series("measured", schemas.Points, out.DiameterError))
 	d.call.Plot(plot)
 	return out, nil
 }

@@ -178,7 +178,7 @@ func (r record) show(d *data, all []*table.Channel, summaries map[*table.Channel
 					times, values = append(times, s.time(bin), s.time(bin)), append(values, factor*s.low[bin], factor*s.high[bin])
 				}
 			}
-			d.call.Plot(schemas.Plot{Title: c.Name, X: schemas.Axis{Label: "time", Unit: "s"}, Y: schemas.Axis{Label: c.Name, Unit: *one.Unit}, Series: []schemas.Series{series("", schemas.Line, thinned(times, values))}})
+			d.call.Plot(schemas.Plot{Title: c.Name, X: schemas.Axis{Label: "time", Unit: "s"}, Y: schemas.Axis{Label: c.Name, Unit: *one.Unit}, Series: []schemas.Series{sheet.Series("", schemas.Line, thinned(times, values))}})
 		}
 	}
 	if unitless != nil {
@@ -190,6 +190,6 @@ func (r record) show(d *data, all []*table.Channel, summaries map[*table.Channel
 		if r.Relative {
 			unit = ""
 		}
-		d.call.Plot(schemas.Plot{Title: "Profile", X: schemas.Axis{Label: x.Name, Unit: along}, Y: schemas.Axis{Label: y.Name, Unit: unit}, Series: []schemas.Series{series("", schemas.Line, results.Curve)}})
+		d.call.Plot(schemas.Plot{Title: "Profile", X: schemas.Axis{Label: x.Name, Unit: along}, Y: schemas.Axis{Label: y.Name, Unit: unit}, Series: []schemas.Series{sheet.Series("", schemas.Line, results.Curve)}})
 	}
 }

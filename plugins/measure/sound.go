@@ -204,7 +204,7 @@ func (h hearing) plot(call *sdk.Call, r soundResults) {
 	for tooth := spindle * float64(h.Teeth); tooth < shown && len(spectrum.Series) < 40; tooth += spindle * float64(h.Teeth) {
 		spectrum.Series = append(spectrum.Series, schemas.Series{Label: "harmonics of the teeth", Style: schemas.Reference, X: []float64{tooth, tooth}, Y: []float64{0, tallest}})
 	}
-	spectrum.Series = append(spectrum.Series, series(h.channel.Name, schemas.Line, thinned(floats.Span(make([]float64, len(sizes)), 0, float64(len(sizes)-1)*h.Resolution()), sizes)))
+	spectrum.Series = append(spectrum.Series, sheet.Series(h.channel.Name, schemas.Line, thinned(floats.Span(make([]float64, len(sizes)), 0, float64(len(sizes)-1)*h.Resolution()), sizes)))
 	if r.Chatter {
 		spectrum.Marks = []schemas.Mark{{X: r.Frequency, Y: sizes[min(int(math.Round(r.Frequency/h.Resolution())), len(sizes)-1)], Label: "chatter"}}
 	}
@@ -214,7 +214,7 @@ func (h hearing) plot(call *sdk.Call, r soundResults) {
 	}
 	if call.Plot(spectrum); len(times) > 1 {
 		call.Plot(schemas.Plot{Title: "Strongest tones", X: schemas.Axis{Label: "time", Unit: "s"}, Y: size, Series: []schemas.Series{
-			series("of the spindle", schemas.Line, thinned(times, h.verdict.Harmonics)), series("others", schemas.Line, thinned(times, h.verdict.Strays)),
+			sheet.Series("of the spindle", schemas.Line, thinned(times, h.verdict.Harmonics)), sheet.Series("others", schemas.Line, thinned(times, h.verdict.Strays)),
 		}})
 	}
 }

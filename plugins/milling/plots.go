@@ -1,6 +1,7 @@
 package milling
 
 import (
+	"github.com/chipform/chipform/plugins/internal/sheet"
 	"github.com/chipform/chipform/plugins/internal/si"
 	"github.com/chipform/chipform/plugins/milling/internal/mill"
 	"github.com/chipform/chipform/schemas"
@@ -9,10 +10,6 @@ import (
 var alongThePath = schemas.Axis{Label: "position along the path", Unit: "mm"}
 
 func small(label string) schemas.Axis { return schemas.Axis{Label: label, Unit: "mm", Display: "µm"} }
-
-func series(label string, style schemas.Style, curve schemas.Curve) schemas.Series {
-	return schemas.Series{Label: label, Style: style, X: curve.X, Y: curve.Y}
-}
 
 func zeroUnder(curve schemas.Curve) schemas.Series {
 	return schemas.Series{Style: schemas.Reference, X: []float64{curve.X[0], curve.X[len(curve.X)-1]}, Y: []float64{0, 0}}
@@ -28,25 +25,25 @@ func (o *operation) plot(r results, out *mill.Outcome) {
 	if from, to := surface.Series[0].X[0], surface.Series[0].X[1]; o.Tolerance != nil {
 		surface.Series = append(surface.Series, schemas.Series{Label: "tolerance", Style: schemas.Band, X: []float64{from, to, to, from}, Y: []float64{*o.Tolerance, *o.Tolerance, -*o.Tolerance, -*o.Tolerance}})
 	}
-	if surface.Series = append(surface.Series, series("floor", schemas.Line, r.FloorError)); r.WallError.X != nil {
-		surface.Series = append(surface.Series, series("wall", schemas.Line, r.WallError))
+	if surface.Series = append(surface.Series, sheet.Series("floor", schemas.Line, r.FloorError)); r.WallError.X != nil {
+		surface.Series = append(surface.Series, sheet.Series("wall", schemas.Line, r.WallError))
 	}
 	if o.call.Plot(surface); len(o.job.Structure.Modes) == 0 {
 		return
 	}
 	o.call.Plot(schemas.Plot{
-		Title: "Vibration along the path", X: alongThePath, Y: small("RMS"), Series: []schemas.Series{zeroUnder(r.VibrationProfile), series("", schemas.Line, r.VibrationProfile)},
+		Title: "Vibration along the path", X: alongThePath, Y: small("RMS"), Series: []schemas.Series{zeroUnder(r.VibrationProfile), sheet.Series("", schemas.Line, r.VibrationProfile)},
 	})
 	if r.ToothSamples.X != nil {
 		o.call.Plot(schemas.Plot{
 			Title: "Once a tooth", Caption: "A stable cut gives one line, or one for each uneven tooth. Two are a doubled period, and a cloud is chatter.",
-			X: alongThePath, Y: small("displacement in " + r.VibrationDirection), Series: []schemas.Series{zeroUnder(r.ToothSamples), series("", schemas.Dots, r.ToothSamples)},
+			X: alongThePath, Y: small("displacement in " + r.VibrationDirection), Series: []schemas.Series{zeroUnder(r.ToothSamples), sheet.Series("", schemas.Dots, r.ToothSamples)},
 		})
 	}
 	if r.Spectrum.X != nil {
 		o.call.Plot(schemas.Plot{
 			Title: "Spectrum", Caption: "The teeth pass at " + si.Text(si.Rounded(o.job.Speed*float64(o.Tool.Teeth)), "Hz") + ". A line that is no multiple of the spindle's frequency is chatter.",
-			X: schemas.Axis{Label: "frequency", Unit: "Hz"}, Y: small("amplitude in " + r.VibrationDirection), Series: []schemas.Series{series("", schemas.Line, r.Spectrum)},
+			X: schemas.Axis{Label: "frequency", Unit: "Hz"}, Y: small("amplitude in " + r.VibrationDirection), Series: []schemas.Series{sheet.Series("", schemas.Line, r.Spectrum)},
 		})
 	}
 }

@@ -58,3 +58,11 @@ func Rename(from, to string) error {
 	}
 	return nil
 }
+
+// WriteBytes is Write for contents that are ready.
+func WriteBytes(path string, data []byte) error {
+	return Write(path, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+}

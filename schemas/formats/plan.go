@@ -4,6 +4,8 @@
 package formats
 
 import (
+	"fmt"
+	"strings"
 	"time"
 
 	"github.com/chipform/chipform/schemas"
@@ -13,6 +15,15 @@ import (
 
 // Version is the format_version of the documents that this release writes.
 const Version = "1.0"
+
+// CheckVersion returns a clause unless this release can read a document of that format_version.
+func CheckVersion(version string) error {
+	own, _, _ := strings.Cut(Version, ".")
+	if major, _, _ := strings.Cut(version, "."); major != own {
+		return fmt.Errorf("its format is version %.20s, and this Chipform reads version %s; upgrade Chipform", version, own)
+	}
+	return nil
+}
 
 // Plan is a spec worked through: a prediction, a saved plan, or the result of
 // a run. It holds all that is needed to show it, without the spec or a plugin.

@@ -2,7 +2,7 @@
 package suggest
 
 import (
-	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/agext/levenshtein"
@@ -28,7 +28,15 @@ func DidYouMean(given string, candidates []string) string {
 	if best == "" {
 		return ""
 	}
-	return fmt.Sprintf(" Did you mean %q?", best)
+	return " Did you mean " + quote(best) + "?"
+}
+
+// quote writes an address with a key as a shell takes it, so that it can be copied.
+func quote(name string) string {
+	if strings.Contains(name, `["`) && !strings.Contains(name, "'") && strconv.CanBackquote(name) {
+		return "'" + name + "'"
+	}
+	return strconv.Quote(name)
 }
 
 // closeness is 0 for unrelated names. A slip of the keys outranks a shared word.
@@ -51,7 +59,7 @@ func closeness(given, candidate string) int {
 func Or(choices []string) string {
 	quoted := make([]string, len(choices))
 	for i, choice := range choices {
-		quoted[i] = fmt.Sprintf("%q", choice)
+		quoted[i] = quote(choice)
 	}
 	if len(quoted) < 2 {
 		return strings.Join(quoted, "")

@@ -78,17 +78,10 @@ func (c Cache) Package(hash string) (described formats.Package, _ error) {
 	data, err := os.ReadFile(filepath.Join(dir, formats.PackageFile))
 	if _, absent := os.Stat(dir); errors.Is(absent, fs.ErrNotExist) {
 		return described, ErrMissing
-	} else if err != nil || json.Unmarshal(data, &described) != nil || !filepath.IsLocal(described.Program) {
+	} else if err != nil || json.Unmarshal(data, &described) != nil || described.FormatVersion == "" || !filepath.IsLocal(described.Program) {
 		return described, fmt.Errorf(`it has no sound %s. Its author must make it with "chipform plugin package"`, formats.PackageFile)
 	}
-	return described, readable(formats.PackageFile, described.FormatVersion)
-}
-
-func readable(name, version string) error {
-	if major, _, _ := strings.Cut(formats.Version, "."); !strings.HasPrefix(version, major+".") {
-		return fmt.Errorf("%s has the format %.20q, and this Chipform reads %s. Upgrade Chipform", name, version, formats.Version)
-	}
-	return nil
+	return described, formats.CheckVersion(described.FormatVersion)
 }
 
 // scratch is on the cache's own disk, so that what is ready can be renamed into place.

@@ -8,7 +8,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"maps"
 	"os"
@@ -36,7 +35,7 @@ func Pack(dir, platform string, described formats.Package, files map[string]stri
 		}
 	}
 	if err = errors.Join(err, writer.Close()); err == nil {
-		err = writeBytes(filepath.Join(dir, archive.File), packed.Bytes())
+		err = atomicfile.WriteBytes(filepath.Join(dir, archive.File), packed.Bytes())
 	}
 	if err == nil {
 		archive.Hash, err = dirhash.HashZip(filepath.Join(dir, archive.File), dirhash.Hash1)
@@ -63,13 +62,6 @@ func indented(document any) []byte {
 	return append(text, '\n')
 }
 
-func writeBytes(path string, data []byte) error {
-	return atomicfile.Write(path, func(w io.Writer) error {
-		_, err := w.Write(data)
-		return err
-	})
-}
-
 // Shelve adds a release to the index in dir, and writes its checksums. It returns those two files,
 // and whether the release replaces other contents of the same version.
 func Shelve(dir, name string, release formats.Release) (files []string, replaces bool, _ error) {
@@ -92,5 +84,5 @@ func Shelve(dir, name string, release formats.Release) (files []string, replaces
 	for _, archive := range release.Archives {
 		sums = fmt.Appendf(sums, "%s  %s\n", archive.SHA256, archive.File)
 	}
-	return files, replaces, errors.Join(writeBytes(filepath.Join(dir, files[0]), sums), writeBytes(filepath.Join(dir, files[1]), indented(index)))
+	return files, replaces, errors.Join(atomicfile.WriteBytes(filepath.Join(dir, files[0]), sums), atomicfile.WriteBytes(filepath.Join(dir, files[1]), indented(index)))
 }

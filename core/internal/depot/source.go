@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/chipform/chipform/schemas/formats"
+	"github.com/chipform/chipform/schemas/textfile"
 )
 
 // Source is where the releases of one plugin stand.
@@ -75,10 +76,14 @@ func (s *shelf) Versions(ctx context.Context) (versions []string, _ error) {
 
 func readIndex(file io.Reader, name string) (index formats.Index, _ error) {
 	const longest = 8 << 20
-	if err := json.NewDecoder(io.LimitReader(file, longest)).Decode(&index); err != nil {
-		return formats.Index{}, fmt.Errorf(`%s is damaged: %w. Its author must make it again`, indexFile(name), err)
+	data, err := io.ReadAll(io.LimitReader(file, longest))
+	if err != nil {
+		return index, fmt.Errorf("%s did not come whole: %w. Try again", indexFile(name), err)
 	}
-	return index, readable(indexFile(name), index.FormatVersion)
+	if text, _, err := textfile.Decode(data); err != nil || json.Unmarshal([]byte(text), &index) != nil || index.FormatVersion == "" {
+		return formats.Index{}, fmt.Errorf(`%s is damaged, or is no index, such as a server's page to log in. Check that it is as "chipform plugin package" wrote it`, indexFile(name))
+	}
+	return index, formats.CheckVersion(index.FormatVersion)
 }
 
 func (s *shelf) Release(_ context.Context, version string) (formats.Release, error) {

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/chipform/chipform/schemas/atomicfile"
 )
 
 type entry struct {
@@ -34,7 +36,7 @@ func zipOf(entries ...entry) []byte {
 func unpackDeep(t *testing.T, data []byte, skipLinks bool) error {
 	top := t.TempDir()
 	archive, target := filepath.Join(top, "a", "b", "archive.zip"), filepath.Join(top, "a", "b", "target")
-	if os.MkdirAll(filepath.Dir(archive), 0o755) != nil || writeBytes(archive, data) != nil {
+	if os.MkdirAll(filepath.Dir(archive), 0o755) != nil || atomicfile.WriteBytes(archive, data) != nil {
 		t.Fatal("cannot write")
 	}
 	err := unpack(archive, target, skipLinks)

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"os/exec"
 	"regexp"
@@ -107,7 +108,11 @@ func (p *Plugin) startFailure(ctx context.Context, err error) error {
 		spoken, _ := strconv.Atoi(match[1])
 		return &Failure{Summary: OtherProtocol, Cause: Mismatch(spoken), Fatal: true}
 	}
-	if printed, found := strings.CutPrefix(cause, "Unrecognized remote plugin message: "); found {
+	if refused := new(fs.PathError); errors.As(err, &refused) {
+		cause = fmt.Sprintf("%s cannot be run (%v). Check that it is a program for this computer, or a script that starts with a line such as \"#!/usr/bin/env python3\"", refused.Path, refused.Err)
+	} else if missing := new(exec.Error); errors.As(err, &missing) {
+		cause = "it needs " + missing.Name + ", which is not on the PATH. Install that"
+	} else if printed, found := strings.CutPrefix(cause, "Unrecognized remote plugin message: "); found {
 		if cause = fmt.Sprintf("it printed %.200q in place of the handshake", printed); printed == "" {
 			cause = "it ended before the handshake (" + p.child.ending() + ")"
 		}

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
 
 	"github.com/chipform/chipform/schemas/atomicfile"
 	"github.com/chipform/chipform/schemas/formats"
@@ -55,9 +54,8 @@ func decode(data []byte, document any) error {
 	if json.Unmarshal(data, &head) != nil || head.FormatVersion == "" {
 		return errNotOurs
 	}
-	major := func(version string) string { return strings.Split(version, ".")[0] }
-	if major(head.FormatVersion) != major(formats.Version) {
-		return fmt.Errorf("its format is version %.20s, and this Chipform reads version %s; upgrade Chipform", head.FormatVersion, major(formats.Version))
+	if err := formats.CheckVersion(head.FormatVersion); err != nil {
+		return err
 	}
 	if err := json.Unmarshal(data, document); err != nil {
 		return fmt.Errorf("it is damaged: %w", err)

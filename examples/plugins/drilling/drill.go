@@ -25,6 +25,8 @@ type drillResults struct {
 	PointLength float64 `json:"point_length" unit:"mm" doc:"From the tip to the corners."`
 }
 
+var _ sdk.Evaluator[drillResults] = drill{}
+
 // lipAngle is κ, between a lip and the axis, in radians.
 func (d drill) lipAngle() float64 { return d.PointAngle * math.Pi / 360 }
 

@@ -113,3 +113,8 @@ func ShowRunaway(call *sdk.Call, limited bool, done float64, where string) strin
 	call.Judge(verdict)
 	return reason
 }
+
+// Series draws a curve.
+func Series(label string, style schemas.Style, curve schemas.Curve) schemas.Series {
+	return schemas.Series{Label: label, Style: style, X: curve.X, Y: curve.Y}
+}
