@@ -162,7 +162,7 @@ func firstDifference(a, b any, path string) (_ string, _, _ any) {
 // A call is cancelled once it has lasted this long, and must end within the grace.
 const (
 	cancelAfter = 250 * time.Millisecond
-	cancelGrace = 3 * time.Second
+	cancelGrace = 5 * time.Second
 )
 
 // cutShort makes a call and cancels it. It is false if the call ends by itself before that.

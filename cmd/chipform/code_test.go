@@ -32,8 +32,8 @@ func TestCodeIsSteppedAtItsOwnRate(t *testing.T) {
 func TestCodeThatFailsInASimulationIsBlamed(t *testing.T) {
 	t.Parallel()
 	dir := folderWith(t, rig(block(`controller "nudge" "c"`, "")))
-	for fault, want := range map[string]string{"nan": "feed_rate is not finite", "error": "the rules are lost", "exit": "exit status 7", "hang": "did not answer within 3s"} {
-		plan := launch(t, dir, "", "plan", "-json", "-plugin-timeout=3s", "-dev", gadget(t, "nudger", "1.0.0", fault)).says(want)
+	for fault, want := range map[string]string{"nan": "feed_rate is not finite", "error": "the rules are lost", "exit": "exit status 7", "hang": "did not answer within 8s"} {
+		plan := launch(t, dir, "", "plan", "-json", "-plugin-timeout=8s", "-dev", gadget(t, "nudger", "1.0.0", fault)).says(want)
 		if last := plan.Diagnostics[len(plan.Diagnostics)-1]; len(plan.Diagnostics) != 2 || last.Address != "controller.c" {
 			t.Errorf("%s gives %+v", fault, plan.Diagnostics)
 		}

@@ -5,6 +5,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -151,9 +152,13 @@ func TestPeerRS274RunsEveryProgramAsPlanned(t *testing.T) {
 			// A program has no controller, so it is held against the run without one.
 			whole, bare := folderWith(t, spec), folderWith(t, regexp.MustCompile(`(?m)^ *controllers +=.*$|(?s)^output "\w+" \{\n.*?^\}`).ReplaceAllString(spec, ""))
 			tables, _ := filepath.Glob(root + "/examples/" + name + "/*.csv")
-			for _, path := range tables {
-				write(t, filepath.Join(whole, filepath.Base(path)), read(t, path))
-				write(t, filepath.Join(bare, filepath.Base(path)), read(t, path))
+			modules, _ := filepath.Glob(root + "/examples/" + name + "/*/*.hcl")
+			for _, path := range append(tables, modules...) {
+				for _, dir := range []string{whole, bare} {
+					copied := filepath.Join(dir, strings.TrimPrefix(path, root+"/examples/"+name))
+					_ = os.MkdirAll(filepath.Dir(copied), 0o755)
+					write(t, copied, read(t, path))
+				}
 			}
 			printed, _ := exec.Command("chipform", "-chdir="+bare, "apply", "-auto-approve", "-json", "-seed=1").Output()
 			plan, count := planOf(t, printed), 0
