@@ -25,6 +25,7 @@ type catalogue struct {
 
 const (
 	notInstalled = "Plugin is not installed"
+	unknownType  = "Unknown block type"
 	runInit      = `Run "chipform init".`
 	platform     = runtime.GOOS + "_" + runtime.GOARCH
 )
@@ -58,8 +59,12 @@ func (e *Engine) catalogueOf(ctx context.Context, g *graph) (*catalogue, []forma
 	if formats.HasErrors(diagnostics) {
 		return nil, diagnostics
 	}
-	for _, r := range g.spec.Requirements() {
-		p, err := e.meet(r, c.named(r.Name), g.lock)
+	return c, append(diagnostics, e.addRequired(c, g.spec, g.lock)...)
+}
+
+func (e *Engine) addRequired(c *catalogue, spec *lang.Spec, lock lang.Lock) (diagnostics []formats.Diagnostic) {
+	for _, r := range spec.Requirements() {
+		p, err := e.meet(r, c.named(r.Name), lock)
 		if err == nil {
 			err = c.add(p, r.Supplies)
 		}
@@ -67,7 +72,7 @@ func (e *Engine) catalogueOf(ctx context.Context, g *graph) (*catalogue, []forma
 			diagnostics = append(diagnostics, r.Fault(summaryOf(err), err.Error()))
 		}
 	}
-	return c, diagnostics
+	return diagnostics
 }
 
 func (c *catalogue) add(p *plugin, supplies []string) error {
@@ -78,16 +83,20 @@ func (c *catalogue) add(p *plugin, supplies []string) error {
 		if other := c.chosen[name]; other != nil && other != p {
 			return fault(rivalry, "Both %q and %q list %q under supplies. Remove it from one.", other.Name, p.Name, name)
 		} else if !slices.Contains(p.offers(), name) {
-			return fault("Unknown block type", "The plugin %q does not offer %q. Use %s.", p.Name, name, suggest.Or(p.offers()))
+			return fault(unknownType, "The plugin %q does not offer %q. Use %s.", p.Name, name, suggest.Or(p.offers()))
 		}
 		c.chosen[name] = p
 	}
 	return nil
 }
 
+func (e *Engine) isBuiltIn(name string) bool {
+	return slices.ContainsFunc(e.builtin, func(p *plugin) bool { return p.Name == name })
+}
+
 // checkName holds a requirement against the built-in plugins.
 func (e *Engine) checkName(r *lang.Requirement) error {
-	switch builtIn := slices.ContainsFunc(e.builtin, func(p *plugin) bool { return p.Name == r.Name }); {
+	switch builtIn := e.isBuiltIn(r.Name); {
 	case builtIn && (r.Source != "" || r.Versions != nil):
 		return fault("Plugin is built in", "%q is part of Chipform, and has no source or version of its own. Remove them; another plugin needs another name.", r.Name)
 	case !builtIn && r.Source == "":
@@ -135,8 +144,10 @@ func forThisComputer(hashes map[string]string) string {
 	return ""
 }
 
+func ownHash(locked lang.LockedPlugin) string { return locked.Hashes[forThisComputer(locked.Hashes)] }
+
 func (e *Engine) installed(locked lang.LockedPlugin) (*plugin, error) {
-	hash := locked.Hashes[forThisComputer(locked.Hashes)]
+	hash := ownHash(locked)
 	e.mutex.Lock()
 	defer e.mutex.Unlock()
 	if at := slices.IndexFunc(e.plugins, func(p *plugin) bool { return p.hash != "" && p.hash == hash && p.Name == locked.Name }); at >= 0 {
@@ -164,16 +175,14 @@ const rivalry = "Two plugins offer one type"
 
 // supplier finds the plugin of a block type, or says what there is instead.
 func (c *catalogue) supplier(kind schemas.Kind, name string) (*plugin, error) {
-	const unknown = "Unknown block type"
 	full := string(kind) + "." + name
-	var names []string
 	var offering []*plugin
 	for _, p := range c.plugins {
-		if names = append(names, p.Types[kind]...); slices.Contains(p.Types[kind], name) {
+		if slices.Contains(p.Types[kind], name) {
 			offering = append(offering, p)
 		}
 	}
-	switch slices.Sort(names); {
+	switch {
 	case c.chosen[full] != nil:
 		return c.chosen[full], nil
 	case len(offering) == 1:
@@ -181,8 +190,18 @@ func (c *catalogue) supplier(kind schemas.Kind, name string) (*plugin, error) {
 	case len(offering) > 1:
 		return nil, fault(rivalry, "The plugins %q and %q both offer the %s %q. Choose one in its block, as in plugin %[2]q { supplies = [%[5]q] }, or remove the other.",
 			offering[0].Name, offering[1].Name, kind, name, full)
-	case len(names) == 0:
-		return nil, fault(unknown, "No installed plugin offers a %s. Remove the block, or check its kind.", kind)
 	}
-	return nil, fault(unknown, "No installed plugin offers a %s %q.%s Use %s, or name its plugin in a plugin block.", kind, name, suggest.DidYouMean(name, names), suggest.Or(slices.Compact(names)))
+	return nil, c.lacks(kind, name)
+}
+
+func (c *catalogue) lacks(kind schemas.Kind, name string) error {
+	var names []string
+	for _, p := range c.plugins {
+		names = append(names, p.Types[kind]...)
+	}
+	if len(names) == 0 {
+		return fault(unknownType, "No installed plugin offers a %s. Remove the block, or check its kind.", kind)
+	}
+	slices.Sort(names)
+	return fault(unknownType, "No installed plugin offers a %s %q.%s Use %s, or name its plugin in a plugin block.", kind, name, suggest.DidYouMean(name, names), suggest.Or(slices.Compact(names)))
 }

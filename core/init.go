@@ -1,6 +1,7 @@
 package core
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -66,10 +67,11 @@ func (e *Engine) Init(ctx context.Context, dir string, upgrade bool) formats.Res
 func (in *installer) writeLock() {
 	slices.SortFunc(in.after.Plugins, func(a, b lang.LockedPlugin) int { return strings.Compare(a.Name, b.Name) })
 	slices.SortFunc(in.after.Modules, func(a, b lang.LockedModule) int { return strings.Compare(a.Source, b.Source) })
-	if in.after.FormatVersion = in.before.FormatVersion; string(in.after.Text()) == string(in.before.Text()) {
+	text := in.after.Text()
+	if bytes.Equal(text, in.before.Text()) {
 		return
 	}
-	err := atomicfile.WriteBytes(filepath.Join(in.dir, lang.LockFile), in.after.Text())
+	err := atomicfile.WriteBytes(filepath.Join(in.dir, lang.LockFile), text)
 	if in.response.Files = []string{lang.LockFile}; err != nil {
 		in.response.Diagnostics = failed("Cannot write file", "%s: %s", lang.LockFile, advised(withoutPath(err), "Check that the spec's folder can be written."))
 	}
@@ -78,11 +80,8 @@ func (in *installer) writeLock() {
 // warnOfRivals tells at once of a choice that the spec has to make before it can use a type.
 func (in *installer) warnOfRivals(spec *lang.Spec) {
 	c := &catalogue{plugins: slices.Clone(in.builtin), chosen: map[string]*plugin{}}
-	for _, r := range spec.Requirements() {
-		if p, err := in.meet(r, c.named(r.Name), in.after); err == nil {
-			_ = c.add(p, r.Supplies)
-		}
-	}
+	// A plan reports what is wrong with the spec's choices.
+	_ = in.addRequired(c, spec, in.after)
 	for _, p := range c.plugins[len(in.builtin):] {
 		for _, offered := range p.offers() {
 			kind, name, _ := strings.Cut(offered, ".")
@@ -167,12 +166,12 @@ func (in *installer) install(r *lang.Requirement) error {
 		pin = lang.LockedPlugin{Name: r.Name, Source: r.Source}
 	}
 	var err error
-	if _, lacking := in.cache().Verified(pin.Hashes[forThisComputer(pin.Hashes)]); lacking != nil {
+	if _, lacking := in.cache().Verified(ownHash(pin)); lacking != nil {
 		pin, err = in.fetchPlugin(r, pin)
 	}
 	var described formats.Package
 	if err == nil {
-		described, err = in.cache().Package(pin.Hashes[forThisComputer(pin.Hashes)])
+		described, err = in.cache().Package(ownHash(pin))
 	}
 	if h := new(headed); errors.As(err, &h) {
 		return err

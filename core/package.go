@@ -167,7 +167,7 @@ func (e *Engine) describe(ctx context.Context, program string) (formats.Package,
 	described := formats.Package{
 		FormatVersion: formats.Version, Name: p.Name, Version: p.running.Manifest.Version, Protocol: int(protocol.Handshake.ProtocolVersion), Types: p.offers(),
 	}
-	if slices.ContainsFunc(e.builtin, func(other *plugin) bool { return other.Name == p.Name }) {
+	if e.isBuiltIn(p.Name) {
 		return described, fmt.Errorf("%q is the name of a built-in plugin, so no spec could ask for this one. Give it another", p.Name)
 	}
 	return described, checkIdentity(p.running.Manifest)

@@ -78,8 +78,7 @@ func (w *walk) propose(ctx context.Context, request Request) *formats.Plan {
 	}
 	var diagnostics []formats.Diagnostic
 	plan.Comparison, diagnostics = compareWithLastRun(request.Dir, plan, func(address string) []schemas.Attribute {
-		b, _ := w.blocks.Load(address)
-		return b.(*block).schema.Arguments
+		return w.blockAt(address).schema.Arguments
 	})
 	plan.Drift = w.lastDrift(request.Dir, plan)
 	if plan.Diagnostics = append(plan.Diagnostics, diagnostics...); request.ToSave {

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -71,11 +72,10 @@ func (p *process) gather() error {
 			} else if reference.Kind == schemas.Actuator && queue[0] != p.block {
 				commanded[reference.Address] = queue[0]
 			}
-			found, isBlock := p.blocks.Load(reference.Address)
-			if listed[reference.Address] = true; seen[reference.Address] || !isBlock {
+			b := p.blockAt(reference.Address)
+			if listed[reference.Address] = true; seen[reference.Address] || b == nil {
 				continue
 			}
-			b := found.(*block)
 			if other := p.namesake(b); other != nil {
 				return p.refuse(queue[0], reference.Path, "Controllers share a name", fmt.Sprintf(
 					"%s and %s would both report under one name in %s.control. Rename one.", other.Block.Address, reference.Address, p.block.Block.Address))
@@ -164,10 +164,7 @@ func (p *process) checkWiring() error {
 	if !errors.As(signal.Check(programsOf(p.record.Designs), p.model.Plant), &fault) {
 		return nil
 	}
-	subject := p.block
-	if found, ok := p.blocks.Load(fault.Program); ok {
-		subject = found.(*block)
-	}
+	subject := cmp.Or(p.blockAt(fault.Program), p.block)
 	return p.refuse(subject, "", "Signals do not fit", fmt.Sprintf("%s cannot be wired into %s: %s.", fault.Program, p.block.Block.Address, strings.TrimRight(fault.Message, ".")))
 }
 

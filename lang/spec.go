@@ -3,6 +3,7 @@ package lang
 import (
 	"errors"
 	"maps"
+	"path/filepath"
 	"slices"
 
 	"github.com/hashicorp/hcl/v2"
@@ -108,15 +109,9 @@ func (s *Spec) loadModule(m *module, calledAt hcl.Range) (diagnostics hcl.Diagno
 		return fault(hcl.Range{}, "No spec here", `This folder has no .hcl file. Go to the spec's folder, name it with -chdir=DIR, or start one with "chipform init -example slender-shaft".`)
 	}
 	for _, name := range names {
-		text, known := s.texts[m.nameOf(name)]
-		var faults hcl.Diagnostics
-		if !known {
-			var file formats.File
-			file, faults = readText(m.dir, name)
-			text = file.Text
-		}
+		file, faults := s.read(m, name)
 		if faults == nil {
-			faults = s.addFile(m, fileOf(m.nameOf(name), text))
+			faults = s.addFile(m, file)
 		}
 		diagnostics = append(diagnostics, faults...)
 	}
@@ -126,6 +121,16 @@ func (s *Spec) loadModule(m *module, calledAt hcl.Range) (diagnostics hcl.Diagno
 		}
 	}
 	return diagnostics
+}
+
+func (s *Spec) read(m *module, name string) (formats.File, hcl.Diagnostics) {
+	shown := m.nameOf(name)
+	if text, known := s.texts[shown]; known {
+		return fileOf(shown, text), nil
+	}
+	file, diagnostics := readText(m.dir, name)
+	file.Path = filepath.ToSlash(shown)
+	return file, diagnostics
 }
 
 func (s *Spec) addFile(m *module, file formats.File) (diagnostics hcl.Diagnostics) {

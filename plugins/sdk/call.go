@@ -153,3 +153,11 @@ func (c *Call) finish(err error) (protocol.Reply, error) {
 	}
 	return protocol.Reply{}, err
 }
+
+// refusal is for a stream, which carries a fault as text and has no diagnostics.
+func refusal(reply protocol.Reply, otherwise string) error {
+	if len(reply.Diagnostics) > 0 {
+		return errors.New(reply.Diagnostics[0].Detail)
+	}
+	return errors.New(otherwise)
+}

@@ -60,7 +60,7 @@ func (d dispatcher) start(start protocol.Start) (step Step, _ error) {
 		return isCode, err
 	})
 	if err == nil && (step == nil || reply.Diagnostics != nil) {
-		err = errors.New(append(reply.Diagnostics, schemas.Diagnostic{Detail: "it gave no step"})[0].Detail)
+		err = refusal(reply, "it gave no step")
 	}
 	return step, err
 }

@@ -71,7 +71,7 @@ func (d dispatcher) open(ctx context.Context, opening schemas.Opening) (*operati
 		return true, err
 	})
 	if err == nil && o.Connection == nil {
-		err = errors.New(append(reply.Diagnostics, schemas.Diagnostic{Detail: "the driver gave no connection"})[0].Detail)
+		err = refusal(reply, "the driver gave no connection")
 	}
 	return o, err
 }
